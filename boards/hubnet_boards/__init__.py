@@ -1,0 +1,1 @@
+"""The boards: clocks, pins, core sizes, building and programming. Private to hubnet."""

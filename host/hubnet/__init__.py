@@ -1,0 +1,1 @@
+"""Design hub-and-spoke networks."""

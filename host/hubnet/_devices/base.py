@@ -1,0 +1,59 @@
+"""What every device offers, whether it is the model, the simulator or a board."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+from hubnet_reference.problem import Ints, Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """How far a run has come."""
+
+    rounds: int
+    limit: int  # the round at which it will stop
+    cost: float  # of the best network so far, by the device's own count, in the problem's units
+    rounds_to_best: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """A device's answer, already checked against the problem."""
+
+    allocation: Ints
+    rounds: int
+    rounds_to_best: int
+    cycles: int | None = None  # only where there is a core
+    cycles_to_best: int | None = None
+
+
+# Called many times a second during a run. Returning True ends it with the best network so far.
+Watcher = Callable[[Progress], bool]
+
+
+class Device(ABC):
+    """An open device. It runs any number of problems, and is a context manager."""
+
+    @abstractmethod
+    def run(
+        self,
+        problem: Problem,
+        *,
+        method: str = "anneal",
+        seed: int = 0,
+        rounds: int | None = None,
+        watch: Watcher | None = None,
+    ) -> Outcome:
+        """Run the network as `anneal`, `hn` or `hn-star`, for its default rounds unless told."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Let go of the device."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

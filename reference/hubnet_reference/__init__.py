@@ -1,0 +1,1 @@
+"""The problem, its numpy solvers and the bit-exact model of the core. Private to hubnet."""

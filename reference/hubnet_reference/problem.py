@@ -1,0 +1,167 @@
+"""The single allocation hub location problem and its true cost.
+
+Nodes are numbered from 0 here, and from 1 in every message.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+MAX_NODES = 4096
+
+
+class Cost(NamedTuple):
+    """What a network costs, in its parts."""
+
+    collection: float
+    transfer: float
+    distribution: float
+    fixed: float
+
+    @property
+    def total(self) -> float:
+        return math.fsum(self)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """Choose hubs and a hub `a[i]` for each node, a hub being its own, to minimise
+
+        Σ_ij flows[i,j] · (χ·d[i,a_i] + α·d[a_i,a_j] + δ·d[a_j,j])  +  Σ_hubs fixed_costs[k]
+
+    With `hubs` left out their number is free (USAHLP); with it, this is the p-hub median problem.
+    Neither matrix need be symmetric, and distances need not obey the triangle inequality.
+    """
+
+    flows: Floats
+    distances: Floats
+    alpha: float  # α, on the leg between two hubs
+    collect: float = 1.0  # χ, on the leg to the first hub
+    distribute: float = 1.0  # δ, on the leg from the last hub
+    fixed_costs: Floats = field(default_factory=lambda: np.zeros(()))  # one, or one for each node
+    hubs: int | None = None  # p
+    required: frozenset[int] = frozenset()  # nodes that must be hubs
+    forbidden: frozenset[int] = frozenset()  # nodes that must not
+
+    def __post_init__(self) -> None:
+        flows = _matrix("flow", self.flows)
+        distances = _matrix("distance", self.distances)
+        n = len(flows)
+        if len(distances) != n:
+            raise InputError(f"the flows have {n} nodes but the distances have {len(distances)}")
+        if distances.diagonal().any():
+            node = int(distances.diagonal().argmax())
+            raise InputError(
+                f"the distance from node {node + 1} to itself is {distances[node, node]:g}, not 0"
+            )
+        fixed_costs = _amounts("fixed cost", self.fixed_costs)
+        if fixed_costs.shape not in ((), (n,)):
+            raise InputError(f"there are {fixed_costs.size} fixed costs for {n} nodes")
+        checked = {
+            "flows": flows,
+            "distances": distances,
+            "fixed_costs": np.broadcast_to(fixed_costs, n),
+            "alpha": float(_amounts("transfer factor α", self.alpha)),
+            "collect": float(_amounts("collection factor χ", self.collect)),
+            "distribute": float(_amounts("distribution factor δ", self.distribute)),
+            "required": frozenset(self.required),
+            "forbidden": frozenset(self.forbidden),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        self._check_hubs()
+        with np.errstate(over="ignore", invalid="ignore"):
+            legs = self.collect + self.alpha + self.distribute
+            dearest = flows.sum() * legs * distances.max() + self.fixed_costs.sum()
+        if not np.isfinite(dearest):
+            raise InputError("the costs are too large for floating point; scale the data down")
+
+    def _check_hubs(self) -> None:
+        for node in sorted(self.required | self.forbidden):
+            if not 0 <= node < self.n:
+                raise InputError(f"there is no node {node + 1}: the nodes are 1 to {self.n}")
+        if both := self.required & self.forbidden:
+            raise InputError(f"node {min(both) + 1} is both required and forbidden as a hub")
+        allowed = self.n - len(self.forbidden)
+        if not allowed:
+            raise InputError("every node is forbidden as a hub")
+        if self.hubs is None:
+            return
+        if not 1 <= self.hubs <= self.n:
+            raise InputError(f"cannot have {self.hubs} hubs among {self.n} nodes")
+        if self.hubs > allowed:
+            raise InputError(f"cannot have {self.hubs} hubs when only {allowed} may be hubs")
+        if self.hubs < len(self.required):
+            raise InputError(f"cannot have {self.hubs} hubs when {len(self.required)} are required")
+
+    @property
+    def n(self) -> int:
+        return len(self.flows)
+
+    def access_costs(self) -> Floats:
+        """Collection and distribution: entry [i,k] is what they cost if node i uses hub k."""
+        sent, received = self.flows.sum(1)[:, None], self.flows.sum(0)[:, None]
+        return self.collect * sent * self.distances + self.distribute * received * self.distances.T
+
+    def cost(self, allocation: ArrayLike) -> Cost:
+        """The cost of a network, which must be feasible."""
+        a = self.check(allocation)
+        nodes, d = np.arange(self.n), self.distances
+        return Cost(
+            collection=self.collect * float(self.flows.sum(1) @ d[nodes, a]),
+            transfer=self.alpha * float((self.flows * d[np.ix_(a, a)]).sum()),
+            distribution=self.distribute * float(self.flows.sum(0) @ d[a, nodes]),
+            fixed=float(self.fixed_costs[a == nodes].sum()),
+        )
+
+    def check(self, allocation: ArrayLike) -> Ints:
+        """Return the allocation as an array, or say why it is no network of this problem."""
+        a = np.asarray(allocation)
+        if a.shape != (self.n,) or a.dtype.kind not in "iu":
+            raise InputError(f"an allocation must give one hub for each of the {self.n} nodes")
+        for node, hub in enumerate(a.tolist()):
+            if not 0 <= hub < self.n:
+                raise InputError(f"node {node + 1} is allocated to {hub + 1}, which is no node")
+            if a[hub] != hub:
+                raise InputError(f"node {node + 1} is allocated to {hub + 1}, which is no hub")
+        hubs = set(a.tolist())
+        if self.hubs is not None and len(hubs) != self.hubs:
+            raise InputError(f"the allocation has {len(hubs)} hubs, not {self.hubs}")
+        if missing := self.required - hubs:
+            raise InputError(f"node {min(missing) + 1} is required as a hub but is not one")
+        if barred := self.forbidden & hubs:
+            raise InputError(f"node {min(barred) + 1} is forbidden as a hub but is one")
+        return a.astype(np.int64)
+
+
+def _amounts(what: str, values: ArrayLike) -> Floats:
+    """A read-only copy of values that must be finite and not negative."""
+    try:
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"a {what} is not a number: {error}") from None
+    bad = ~(np.isfinite(array) & (array >= 0))
+    if bad.any():
+        index = np.unravel_index(bad.argmax(), array.shape)
+        place = " to ".join(f"node {i + 1}" for i in index)
+        where = f" {'from' if len(index) > 1 else 'of'} {place}" if index else ""
+        raise InputError(f"the {what}{where} is {array[index]:g}; it must be finite and 0 or more")
+    array.flags.writeable = False
+    return array
+
+
+def _matrix(what: str, values: ArrayLike) -> Floats:
+    matrix = _amounts(what, values)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise InputError(f"the {what}s must be a square matrix, not of shape {matrix.shape}")
+    if len(matrix) > MAX_NODES:
+        raise InputError(f"{len(matrix)} nodes are too many: the limit is {MAX_NODES}")
+    return matrix

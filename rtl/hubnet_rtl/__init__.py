@@ -1,0 +1,1 @@
+"""The gateware, in Amaranth, and the protocol it speaks. Private to hubnet."""
