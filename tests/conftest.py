@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public benchmark files, which are not ours to ship."""
+    folder = os.environ.get("HUBNET_DATA")
+    if not folder:
+        pytest.skip("set HUBNET_DATA to the folder that holds cab/, ap/ and optima.csv")
+    return Path(folder).resolve()

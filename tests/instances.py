@@ -1,0 +1,37 @@
+"""Instances of our own making, and the brute force that solves the smallest."""
+
+import itertools
+
+import numpy as np
+
+from hubnet_reference.problem import Problem
+
+
+def random_problem(n, seed=0, *, asymmetric=False, **changes):
+    """Points in a square, with uneven flows. Hubs cost money unless their number is given."""
+    rng = np.random.default_rng([n, seed])
+    points = rng.uniform(0, 100, (n, 2))
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    if asymmetric:
+        distances *= rng.uniform(0.6, 1.4, (n, n))
+    size = rng.lognormal(0, 0.8, n)
+    flows = np.outer(size, size) * rng.uniform(0.2, 1, (n, n))
+    fields = {"flows": flows, "distances": distances, "alpha": rng.uniform(0.2, 0.8)}
+    if changes.get("hubs") is None:
+        fields["fixed_costs"] = flows.sum() * rng.uniform(2, 8, n)
+    return Problem(**fields | changes)
+
+
+def networks(problem):
+    """Every feasible allocation."""
+    nodes = range(problem.n)
+    allowed = [k for k in nodes if k not in problem.forbidden]
+    for count in [problem.hubs] if problem.hubs else range(1, problem.n + 1):
+        for hubs in itertools.combinations(allowed, count):
+            if problem.required <= set(hubs):
+                yield from itertools.product(*([i] if i in hubs else hubs for i in nodes))
+
+
+def brute_force(problem):
+    """The optimal cost."""
+    return min(problem.cost(allocation).total for allocation in networks(problem))
