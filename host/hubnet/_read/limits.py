@@ -1,0 +1,28 @@
+"""How large an input may be. Each limit is checked before the memory it guards is taken."""
+
+from hubnet_reference.errors import InputError
+from hubnet_reference.problem import MAX_NODES
+
+MIB = 1 << 20
+MAX_FILE_BYTES = 256 * MIB
+MAX_UNPACKED_BYTES = 512 * MIB  # a workbook's sheets, which are streamed
+MAX_PART_BYTES = 32 * MIB  # its strings, styles and other parts, which are held whole
+MAX_CELLS = 36_000_000  # two matrices of MAX_NODES nodes, and room for their labels
+MAX_ROWS = 4_500_000  # a from,to,value table of 2,100 nodes
+MAX_LINE = 8 * MIB  # characters in one row of a table
+MAX_TEXTS = 100_000  # different cells, or lines, that are no numbers
+
+
+def check_nodes(where: str, n: float) -> None:
+    if n > MAX_NODES:
+        raise InputError(f"{where}: {n:.12g} nodes are too many; the limit is {MAX_NODES}")
+
+
+def check_count(where: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{where} is too large: the limit is {limit:,} {what}")
+
+
+def check_bytes(what: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{what} is too large: the limit is {limit / MIB:g} MiB")

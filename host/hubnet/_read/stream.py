@@ -1,0 +1,164 @@
+"""A benchmark file as one run of numbers, however its lines wrap, and the text among them."""
+
+import bisect
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hubnet_reference.errors import InputError
+from hubnet_reference.problem import Floats
+
+from . import limits, notation
+from .text import CHUNK
+from .words import quote, role
+
+_PUNCTUATION = str.maketrans(dict.fromkeys(';|[]{}"', " "))
+_GROUP_MARK = re.compile(rf"(?<=\d)[{notation.GROUPING.strip(' ')}](?=\d{{3}}(?!\d))")
+_COMMENT = re.compile(r"#|//")
+_BLANK = re.compile(r"\s")
+
+
+class Remark(NamedTuple):
+    """A heading, a comment or a line of prose."""
+
+    at: int  # how many numbers precede it
+    line: int
+    text: str
+    stray: str | None  # its first word, unless it is marked as a comment
+    mostly_numbers: bool = False  # and so more likely data with a slip in it
+
+
+class _Piece(NamedTuple):
+    at: int
+    line: int
+    start: int
+    end: int
+
+
+class Stream:
+    def __init__(self, name: str, text: str, decimal: str | None) -> None:
+        self.name = name
+        self._text = text
+        self._commas_separate = _commas_separate(text[:CHUNK])
+        self._mark = decimal or self._decimal_mark()
+        self.remarks: list[Remark] = []
+        self._pieces: list[_Piece] = []
+        self.values = self._read()
+
+    def line(self, index: int) -> int:
+        """The line of a number. It is worked out on demand, to keep the first pass quick."""
+        piece = self._pieces[bisect.bisect_right(self._pieces, index, key=lambda p: p.at) - 1]
+        count = piece.at
+        for line, text in enumerate(self._text[piece.start : piece.end].split("\n"), piece.line):
+            count += len(self._read_line(text, count, line)[0])
+            if count > index:
+                break
+        return line
+
+    def where(self, index: int) -> str:
+        return f"{self.name}, line {self.line(index)}"
+
+    def is_line(self, start: int, end: int) -> bool:
+        """Whether these numbers have a line to themselves."""
+        line = self.line(start)
+        opens = start == 0 or self.line(start - 1) < line
+        closes = end >= len(self.values) or self.line(end) > line
+        return opens and closes and self.line(end - 1) == line
+
+    def slip(self, remark: Remark) -> InputError:
+        return notation.not_a_number(f"{self.name}, line {remark.line}", remark.stray or "")
+
+    def check_not_negative(self, start: int, end: int) -> None:
+        negative = self.values[start:end] < 0
+        if negative.any():
+            index = start + int(negative.argmax())
+            raise InputError(f"{self.where(index)}: {self.values[index]:g} is negative")
+
+    def _decimal_mark(self) -> str:
+        text = self._text
+        if "." not in text and "," not in text:
+            return "point"
+        batches = (self._split(text[start:end]) for start, end in _spans(text))
+        usual = "\t" not in text and text.count(";") < 8
+        return notation.decimal_mark(self.name, batches, point_is_usual=usual)
+
+    def _split(self, text: str) -> list[str]:
+        if not text.isascii() or "'" in text:
+            text = _GROUP_MARK.sub("", text)
+        if not self._commas_separate:
+            return text.translate(_PUNCTUATION).split()
+        parts = text.split('"')  # a comma within quotes belongs to its number
+        parts[::2] = [part.replace(",", " ") for part in parts[::2]]
+        return " ".join(parts).translate(_PUNCTUATION).split()
+
+    def _read(self) -> Floats:
+        arrays, count, line = [np.zeros(0)], 0, 1
+        for start, end in _spans(self._text):
+            self._pieces.append(_Piece(count, line, start, end))
+            text = self._text[start:end]
+            values = notation.parse_plain(self._split(text), self._mark)
+            arrays.append(self._read_lines(text, count, line) if values is None else values)
+            count += len(arrays[-1])
+            line += text.count("\n")
+            limits.check_count(self.name, count, limits.MAX_CELLS, "numbers")
+            limits.check_count(self.name, len(self.remarks), limits.MAX_TEXTS, "lines of text")
+        return np.concatenate(arrays)
+
+    def _read_lines(self, text: str, at: int, first_line: int) -> Floats:
+        values: list[float] = []
+        for line, row in enumerate(text.split("\n"), first_line):
+            if row:
+                numbers, remarks = self._read_line(row, at + len(values), line)
+                values += numbers
+                self.remarks += remarks
+        return np.array(values)
+
+    def _read_line(self, text: str, at: int, line: int) -> tuple[list[float], list[Remark]]:
+        text, *comment = _COMMENT.split(text, maxsplit=1)
+        heading, _, text = text.rpartition(":=")  # AMPL's data follow this sign
+        remarks = [Remark(at, line, heading.strip(), None)] if heading else []
+        cells = self._split(text)
+        values = [notation.parse(cell, self._mark) for cell in cells]
+        numbers = [value for value in values if not math.isnan(value)]
+        strays = [i for i, value in enumerate(values) if math.isnan(value)]
+        if strays and len(numbers) > 1 and all(_is_heading(cells[i]) for i in strays):
+            remarks += [Remark(at + i - k, line, cells[i], cells[i]) for k, i in enumerate(strays)]
+        elif strays:
+            mostly_numbers = len(numbers) > len(strays)
+            return [], [*remarks, Remark(at, line, text.strip(), cells[strays[0]], mostly_numbers)]
+        if comment and not numbers:
+            remarks.append(Remark(at, line, comment[0].strip(), None))
+        return numbers, remarks
+
+
+def describe(remarks: list[Remark]) -> str:
+    first = f"line {remarks[0].line}, {quote(remarks[0].text)}"
+    return first if len(remarks) == 1 else f"{len(remarks)} lines of text, the first being {first}"
+
+
+def _is_heading(word: str) -> bool:
+    return len(word) > 3 and word.rstrip(":").isalpha() and role(word) is not None
+
+
+def _spans(text: str) -> Iterator[tuple[int, int]]:
+    """Pieces that end with a line or, in a very long line, with a number."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + CHUNK, start + 2 * CHUNK) + 1
+        if not end:
+            blank = _BLANK.search(text, start + 2 * CHUNK, start + limits.MAX_LINE)
+            end = blank.end() if blank else min(len(text), start + limits.MAX_LINE)
+        yield start, end
+        start = end
+
+
+def _commas_separate(sample: str) -> bool:
+    """Whether commas stand between numbers, rather than within them."""
+    lines = [line for line in sample.split("\n") if not re.search(r"[^\W\deE]", line)]
+    cells = [cell for cell in " ".join(lines).replace(";", " ").split() if "," in cell][:1000]
+    return sum(
+        notation.is_number(c.strip('"').replace('","', ",,")) and c[-1] != "," for c in cells
+    ) < 0.9 * len(cells)
