@@ -14,11 +14,11 @@ from .words import role, words
 _AP_FACTORS = Factors(collect=3, alpha=0.75, distribute=2)
 
 
-def read_benchmark(stream: Stream, options: Options) -> Dataset:
+def read_benchmark(stream: Stream, options: Options, notes: list[str]) -> Dataset:
     reading = choose(stream, options)
     values, name = stream.values, stream.name
     _check_values(stream, reading)
-    notes = [f"{name}: {reading.n} nodes, laid out as: {reading.describe()}"]
+    notes.append(f"{name}: {reading.n} nodes, laid out as: {reading.describe()}")
     labels = Labels(name, reading.n)
     if reading.layout == "coordinates":
         points, flows = reading.blocks
@@ -28,8 +28,8 @@ def read_benchmark(stream: Stream, options: Options) -> Dataset:
         index, reason = _find_distances(stream, reading, options)
         flows, distances = reading.blocks[1 - index], reading.blocks[index]
         data = Dataset(flows=flows, distances=distances, labels=labels)
-        notes.append(f"flows come {('second', 'first')[index]}, distances "
-                     f"{('first', 'second')[index]} ({reason})")  # fmt: skip
+        order = "flows first, then distances" if index else "distances first, then flows"
+        notes.append(f"{order} ({reason})")
 
     p, factors = reading.settings(values)
     data.hubs = int(p) if p else None

@@ -150,7 +150,7 @@ def _index_fault(stream: Stream, start: int) -> InputError | None:
             continue
         if pairs[1, 0] != pairs[0, 0] or pairs[1, 1] != pairs[0, 1] + 1:
             continue
-        n = np.count_nonzero(np.unique(pairs[: limits.MAX_ROWS], return_counts=True)[1] > 1)
+        n = int((np.unique(pairs[: limits.MAX_ROWS], return_counts=True)[1] > 1).sum())
         limits.check_nodes(stream.name, math.isqrt(count * width // 6))
         amiss = ((pairs < 0) | (pairs > max(n, 3)) | (pairs % 1 != 0)).any(axis=1)
         if amiss.sum() == 1:

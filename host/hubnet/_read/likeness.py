@@ -30,7 +30,7 @@ def find_distances(first: Floats, second: Floats) -> tuple[int, str] | None:
     """Which of the two holds the distances, and why; None if the signs are weak or at odds."""
     hollow = [not matrix.diagonal().any() for matrix in (first, second)]
     if hollow[0] != hollow[1]:
-        return hollow.index(True), "only they have a zero diagonal"
+        return hollow.index(True), "only the distances have a zero diagonal"
     if np.array_equal(first, second):
         return 1, "the two are equal"
     shapes = _shape(first), _shape(second)
@@ -43,18 +43,18 @@ def find_distances(first: Floats, second: Floats) -> tuple[int, str] | None:
 def _outdoes(one: _Shape, other: _Shape) -> str | None:
     """Why `one` is clearly the more like distances. It never holds both ways round."""
     if max(one.zeros, other.zeros) > 0.5:
-        return "the other is mostly zeros" if one.zeros < 0.4 else None
+        return "the flows are mostly zeros" if one.zeros < 0.4 else None
     if max(one.broken, other.broken) <= _METRIC:
         if one.symmetric < other.symmetric or one.flat > other.flat:
             return None
         if one.symmetric > other.symmetric:
-            return "only they are symmetric"
-        return "the other is nearly uniform" if other.flat > one.flat else None
+            return "only the distances are symmetric"
+        return "the flows are nearly uniform" if other.flat > one.flat else None
     if one.broken < min(_RANDOM / 2, other.broken / 3):
         even_flows = one.flat and other.broken < _RANDOM and other.symmetric
-        return None if even_flows else "they obey the triangle inequality far better"
+        return None if even_flows else "the distances obey the triangle inequality far better"
     if one.symmetric > other.symmetric and one.broken < min(_RANDOM, 1.5 * other.broken):
-        return "only they are symmetric"
+        return "only the distances are symmetric"
     return None
 
 

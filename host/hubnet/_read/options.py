@@ -1,5 +1,7 @@
 """Everything a user can say about the input. Each field is the flag of the same name."""
 
+# ruff: noqa: RUF009 - `_option` returns a field, not a shared default
+
 import math
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real

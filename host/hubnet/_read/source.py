@@ -37,9 +37,9 @@ def read(file: File | None = None, **options: Any) -> Instance:
 class Source:
     """Parsed files. It takes what `read` takes, but needs no α, costs or hubs until `instance`."""
 
-    def __init__(self, file: File | None = None, **options: Any) -> None:
+    def __init__(self, file: File | Dataset | None = None, **options: Any) -> None:
         self._options = Options(**options)
-        self._data = read_dataset(file, self._options)
+        self._data = file if isinstance(file, Dataset) else read_dataset(file, self._options)
 
     def instance(self, **changes: Any) -> Instance:
         """The instance, with any of the `late` options changed."""

@@ -1,0 +1,177 @@
+"""A table with a row and a column for each node: bare, or headed by names and numbers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hubnet_reference.errors import InputError
+
+from . import limits
+from .grid import ALL, Grid
+from .labels import Labels, Names, is_numbering, key, label, match
+from .layouts import is_count
+from .margins import cut_top
+from .matrix import Matrix, fill_gaps
+from .options import Options
+from .words import DESTINATIONS, ORIGINS, TOTALS, Role, words
+
+_MOST_HEADERS = 3
+_CORNER_WORDS = ORIGINS | DESTINATIONS | {"id", "node", "nodes", "no", "index", "code", "zip"}
+
+
+def read_square(grid: Grid, role: Role, options: Options, notes: list[str]) -> Matrix:
+    grid = _align_header(cut_top(grid, _count_titles(grid), notes))
+    if grid.width > 2 and words(grid.text(0, -1)) in TOTALS:
+        notes.append(f"ignored: the column of totals in {grid.source}")
+        grid = grid.part(ALL, slice(-1))
+    top, left = (0, 0) if options.layout == "bare" else _count_headers(grid, options)
+    body = grid.part(slice(top, None), slice(left, None))
+    limits.check_nodes(grid.source, min(body.height, body.width))
+    _check_square(body)
+    n = body.height
+    values = body.numbers(blanks=True)
+    if role == "distances" and (nonzero := values.diagonal() > 0).any():
+        i = int(nonzero.argmax())
+        raise InputError(
+            f"{body.where(i, i)}: a node's distance to itself is {values[i, i]:g}, not 0"
+        )
+
+    across = _namings([grid.part([r], slice(left, None)) for r in range(top)])
+    down = _namings([grid.part(slice(top, None), [c]) for c in range(left)])
+    labels, rows, columns = _order(grid.source, n, down, across, notes)
+    values = values[np.ix_(rows, columns)]
+    filling = fill_gaps(
+        values, role, options, lambda i, j: f"{body.where(rows[i], columns[j])} is empty"
+    )
+    kind = (
+        "matrix with names"
+        if labels.namings
+        else "numbered matrix"
+        if top + left
+        else "bare matrix"
+    )
+    return Matrix(values, labels, f"a {kind}{filling}")
+
+
+def _count_titles(grid: Grid) -> int:
+    filled = grid.filled()
+    used = np.flatnonzero(filled[grid.height // 2 :].any(axis=0))  # the table's own columns
+    for row in range(grid.height - 1):
+        cells = np.flatnonzero(filled[row])
+        if not grid.codes[row, cells[0]]:
+            is_n = len(cells) == 1 and grid.values[row, cells[0]] == grid.height - row - 1 > 0
+            return row + int(is_n and len(used) > 1 and row + 2 < grid.height)
+        if len(cells) > 1 and (filled[row, used[-1]] or len(cells) >= len(used) - 1):
+            return row
+    return grid.height - 1
+
+
+def _align_header(grid: Grid) -> Grid:
+    """R, and any file parted by blanks, leaves out the corner, so the header starts too early."""
+    if grid.height != grid.width or grid.width < 2 or grid.text(0, -1) or not grid.text(0, 0):
+        return grid
+    if set(map(key, grid.row(0)[:-1])) != {key(grid.text(r, 0)) for r in range(1, grid.height)}:
+        return grid
+    values, codes = grid.values.copy(), grid.codes.copy()
+    values[0], codes[0] = np.roll(values[0], 1), np.roll(codes[0], 1)
+    return replace(grid, values=values, codes=codes)
+
+
+def _count_headers(grid: Grid, options: Options) -> tuple[int, int]:
+    """How many rows at the top, and how many columns at the left, are labels."""
+    is_text = grid.codes > 0
+    top = _count_texts(is_text[:_MOST_HEADERS, min(grid.width // 2, _MOST_HEADERS) :])
+    top = min(top, grid.height - 1)
+    left = min(_count_texts(is_text[top:, :_MOST_HEADERS].T), grid.width - 1)
+    rest = grid.part(slice(top, None), slice(left, None))
+    if rest.height == rest.width + 1 > 2 and is_count(rest.values[0]):
+        return top + 1, left
+    if rest.width == rest.height + 1 > 2 and is_numbering(rest.part(ALL, [0]).names()):
+        return top, left + 1
+    if rest.height == rest.width > 1 and _has_numbered_border(rest, options):
+        return top + 1, left + 1
+    return top, left
+
+
+def _count_texts(is_text: np.ndarray) -> int:
+    """The rows up to the last that is mostly text. A slip among numbers makes no header."""
+    mostly = np.flatnonzero(2 * is_text.sum(axis=1) > is_text.shape[1])
+    return (
+        int(mostly[-1]) + 1
+        if len(mostly) and mostly[0] <= 1 and len(mostly) > mostly[-1] - 1
+        else 0
+    )
+
+
+def _has_numbered_border(grid: Grid, options: Options) -> bool:
+    """Whether the first row and column number the nodes. A symmetric matrix's agree as well."""
+    across, down = grid.values[0, 1:], grid.values[1:, 0]
+    if not np.array_equal(np.unique(across), np.sort(down)) or (across % 1).any():
+        return False
+    if options.layout == "labelled":
+        return True
+    corner = grid.text(0, 0)
+    if np.isnan(grid.values[0, 0]):
+        if is_numbering(grid.row(0)[1:]) and (corner or len(across) > 2):
+            return True
+        if corner:
+            return bool(set(words(corner)) & _CORNER_WORDS)
+        return bool(grid.filled().diagonal().any())  # else the corner is a blank diagonal's
+    if len(across) > 3 and is_count(across) and is_count(down):
+        raise InputError(
+            f"{grid.source}: its first row and column count {grid.text(0, 1)}, {grid.text(0, 2)}, "
+            "…; give --layout labelled if they number the nodes, or --layout bare if they are data"
+        )
+    return False
+
+
+def _check_square(body: Grid) -> None:
+    if body.height == body.width:
+        return
+    if body.height and body.width:
+        body.numbers(blanks=True)  # a stray text is the better clue
+    counts = body.filled().sum(axis=1)
+    usual = np.bincount(counts).argmax()
+    if (counts != usual).sum() == 1 and usual == body.height:
+        row = int((counts != usual).argmax())
+        raise InputError(
+            f"{body.source}: row {body.lines[row]} has {counts[row]} values, not {usual}"
+        )
+    raise InputError(
+        f"{body.source}: {body.height} rows of {body.width} values are neither a square matrix "
+        "nor a from,to,value table. Is the file cut short?"
+    )
+
+
+def _namings(headers: list[Grid]) -> list[Names]:
+    """A caption such as 'Destination', merged or repeated along a header, names no node."""
+    return [
+        header.names()
+        for header in headers
+        if header.codes.size == 1
+        or np.isfinite(header.values).any()
+        or len(np.unique(header.codes)) > 1 + (not header.filled().all())
+    ]
+
+
+def _order(
+    source: str, n: int, down: list[Names], across: list[Names], notes: list[str]
+) -> tuple[Labels, np.ndarray, np.ndarray]:
+    """The labels, and the orders that make row i and column i the same node."""
+    if not down or not across:
+        labels, order = label(source, n, down or across)
+        return labels, order, order
+    row_labels, rows = label(f"the first column of {source}", n, down)
+    column_labels, columns = label(f"the header of {source}", n, across)
+    in_rows, in_columns = ({key(name) for x in side for name in x} for side in (down, across))
+    if in_rows & in_columns:
+        columns = columns[match(row_labels, column_labels, notes)]
+    else:
+        notes.append(f"{source}: rows and columns are named differently; taken to be in one order")
+        columns = rows
+    if not row_labels.namings:
+        row_labels = replace(
+            row_labels,
+            namings=tuple(tuple(x[i] for i in columns) for x in across if not is_numbering(x)),
+        )
+    return replace(row_labels, source=source), rows, columns

@@ -1,0 +1,98 @@
+"""Join flows, distances and a table of nodes into one dataset, matching their nodes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hubnet_reference.errors import InputError
+
+from .dataset import Dataset, euclidean, great_circle
+from .grid import Grid
+from .labels import Labels, match
+from .likeness import find_distances
+from .long import is_long, read_long
+from .margins import cut_bottom
+from .matrix import Matrix
+from .nodes import Nodes
+from .options import TABLE_LAYOUTS, Options
+from .square import read_square
+from .words import Role
+
+
+def read_matrix(grid: Grid, role: Role, options: Options, notes: list[str]) -> Matrix:
+    grid = cut_bottom(grid, notes)
+    long = options.layout not in TABLE_LAYOUTS and is_long(grid)
+    matrix = (read_long if long else read_square)(grid, role, options, notes)
+    notes.append(f"{role}: {grid.source}, {matrix.labels.n} nodes, {matrix.form}")
+    return matrix
+
+
+def join(flows: Matrix, distances: Matrix | None, nodes: Nodes | None, notes: list[str]) -> Dataset:
+    """The nodes keep the order of the first input that has one, in the order of the arguments."""
+    parts = [part.labels for part in (flows, distances, nodes) if part]
+    leader = next((labels for labels in parts if labels.ordered), parts[0])
+    labels = _pool(leader, parts)
+
+    def order(theirs: Labels) -> np.ndarray:
+        return np.arange(labels.n) if theirs is leader else match(labels, theirs, notes)
+
+    def arranged(matrix: Matrix) -> np.ndarray:
+        places = order(matrix.labels)
+        return matrix.values[np.ix_(places, places)]
+
+    flow_values = arranged(flows)
+    nodes = nodes.take(order(nodes.labels)) if nodes else None
+    if distances:
+        distance_values = arranged(distances)
+        if (found := find_distances(flow_values, distance_values)) and found[0] == 0:
+            notes.append("warning: the flows look more like distances than the distances do")
+    elif nodes and nodes.coordinates is not None:
+        distance_values = (great_circle if nodes.geographic else euclidean)(nodes.coordinates)
+        kind = "great-circle, in km" if nodes.geographic else "Euclidean"
+        notes.append(f"distances: {kind}, from the coordinates")
+    else:
+        raise InputError(
+            "there are no distances; give --distances, or --node-table with coordinates"
+        )
+    data = Dataset(flows=flow_values, distances=distance_values, labels=labels, notes=notes)
+    return add_nodes(data, nodes) if nodes else data
+
+
+def add_nodes(data: Dataset, nodes: Nodes) -> Dataset:
+    """The dataset with what a table says of its nodes, which is in the same order."""
+    namings = nodes.labels.namings + data.labels.namings
+    data = replace(
+        data, labels=replace(data.labels, namings=tuple(sorted(namings, key=_is_numeric)))
+    )
+    if nodes.coordinates is not None:
+        data = replace(data, coordinates=nodes.coordinates, geographic=nodes.geographic)
+    return data if nodes.fixed_costs is None else replace(data, fixed_costs=nodes.fixed_costs)
+
+
+def _is_numeric(naming: tuple[str, ...]) -> bool:
+    return naming[0].isdecimal()
+
+
+def _pool(leader: Labels, parts: list[Labels]) -> Labels:
+    """The leader's nodes under every name that the inputs have for them.
+
+    A table of nodes can thus link flows given by code to distances given by name.
+    """
+    named = [labels for labels in parts if labels.namings and labels is not leader]
+    pooled = leader
+    for labels in sorted(named, key=lambda x: (not x.numbered, not x.ordered, -len(x.namings))):
+        order = match(pooled, labels, [])
+        if (
+            not leader.namings
+            and not leader.numbered
+            and (order != np.arange(leader.n)).any()
+            and labels.ordered
+        ):
+            raise InputError(
+                f"{leader.source} has no names, and the other inputs order their nodes "
+                "differently, so it could follow either; name its nodes"
+            )
+        pooled = replace(pooled, namings=pooled.namings + labels.take(order).namings)
+        if not leader.namings:
+            pooled = replace(pooled, source=named[0].source)
+    return pooled
