@@ -1,0 +1,77 @@
+"""The `hubnet` command. However it fails, it gives one message and an exit status."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+import click
+
+from hubnet_reference.errors import DeviceError, InputError
+
+from .._output.text import printable
+from .evaluate import evaluate
+from .fetch import fetch
+from .solve import solve
+from .sweep import sweep
+from .table1 import table1
+from .terminal import Interrupted, abandon
+
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 3, 130
+
+
+@click.group(
+    commands=[solve, evaluate, sweep, table1, fetch],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="hubnet")
+def hubnet() -> None:
+    """Design hub-and-spoke networks with a Hopfield network, on a CPU or an FPGA.
+
+    Start with: hubnet solve --example
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # not every terminal has an α
+    try:
+        # Not click's own `main`, which has other exit statuses and longer messages.
+        words = list(sys.argv[1:] if arguments is None else arguments)
+        with hubnet.make_context("hubnet", words) as context:
+            hubnet.invoke(context)
+    except click.exceptions.Exit as leaving:
+        return leaving.exit_code
+    except click.exceptions.NoArgsIsHelpError as usage:
+        usage.show()
+        return BAD_INPUT
+    except BrokenPipeError:
+        abandon(sys.stdout)  # the reader, such as `head`, has seen enough
+    except (Exception, KeyboardInterrupt) as error:
+        if os.environ.get("HUBNET_TRACEBACK"):
+            raise
+        status, message = _explain(error)
+        with suppress(OSError):
+            click.echo(f"hubnet: {printable(message)}", err=True)
+        return status
+    return 0
+
+
+def _explain(error: BaseException) -> tuple[int, str]:
+    match error:
+        case InputError():
+            return BAD_INPUT, str(error)
+        case click.ClickException():
+            return BAD_INPUT, " ".join(error.format_message().split())
+        case MemoryError():
+            return BAD_INPUT, "out of memory: the instance is too large for this machine"
+        case DeviceError() | OSError():
+            return FAILURE, str(error)
+        case Interrupted():
+            return INTERRUPTED, str(error)
+        case KeyboardInterrupt() | click.Abort():
+            return INTERRUPTED, "interrupted"
+    return FAILURE, f"internal error ({error!r}); set HUBNET_TRACEBACK=1 to see where"

@@ -1,0 +1,70 @@
+"""`hubnet solve`."""
+
+import json
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._output.report import understood
+from .._problem import Problem, constrained
+from .._result import SUFFIXES, Result
+from .._solver import Solver, check_run
+from . import flags
+from .terminal import deliver, say, watcher
+
+
+@click.command()
+@flags.reading()
+@flags.constraints
+@flags.running
+@flags.device
+@flags.seed
+@flags.answers
+@click.option("--plot", type=flags.PATH, metavar="FILE", help="Plot cost by round: .png or .svg.")
+def solve(
+    require: tuple[str, ...],
+    forbid: tuple[str, ...],
+    method: str,
+    rounds: int | None,
+    time_limit: float | None,
+    device: str,
+    seed: int,
+    as_json: bool,
+    out: Path | None,
+    map_: Path | None,
+    plot: Path | None,
+    **given: Any,
+) -> None:
+    """Choose hubs, and a hub for each node.
+
+    The instance is FILE, or --flows with --distances, or --example. A flag beats the file.
+    Ctrl-C ends a run with the best network so far.
+    """
+    check_run(method, device, seed, rounds, time_limit)
+    flags.check_outputs(given.values(), out, SUFFIXES, map_, plot)
+    problem = Problem._of(constrained(flags.open_source(**given).instance(), require, forbid))
+    if not as_json:
+        say(understood(problem.notes) + "\n")  # now, so that a misreading costs no long run
+    with Solver(device) as solver, watcher(method) as watch:
+        result = solver.solve(
+            problem,
+            method=method,
+            seed=seed,
+            rounds=rounds,
+            time_limit=time_limit,
+            watch=watch,
+            history=plot is not None,
+        )
+    present(result, as_json, out, map_, plot)
+
+
+def present(
+    result: Result, as_json: bool, out: Path | None, map_: Path | None, plot: Path | None = None
+) -> None:
+    files = (result.save, out), (result.save_map, map_), (result.save_plot, plot)
+    deliver(
+        partial(say, json.dumps(result.to_dict()) if as_json else str(result)),
+        *(partial(save, path) for save, path in files if path),
+    )

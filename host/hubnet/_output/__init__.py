@@ -1,0 +1,1 @@
+"""Answers as people take them away: text, tables and pictures."""

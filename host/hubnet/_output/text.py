@@ -1,0 +1,36 @@
+"""Text that is safe to show, whatever a file put in it."""
+
+import unicodedata
+from collections.abc import Sequence
+
+# Controls, line and paragraph separators, lone surrogates, and code points that are no character.
+_UNPRINTABLE = {"Cc", "Zl", "Zp", "Cs", "Cn"}
+# These reorder what follows them. Other invisible marks, such as joiners, belong to real names.
+_REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+
+
+def printable(text: str) -> str:
+    """Spell out what would steer a terminal or spoil XML: an escape becomes `\\x1b`."""
+    return "".join(
+        ascii(char)[1:-1]
+        if unicodedata.category(char) in _UNPRINTABLE
+        or unicodedata.bidirectional(char) in _REORDERING
+        else char
+        for char in text
+    )
+
+
+def amount(value: float, scale: float | None = None) -> str:
+    """A cost to two decimals, or to six figures if decimals would hide costs of this scale."""
+    scale = value if scale is None else scale
+    return f"{value:.2f}" if scale == 0 or 100 <= scale < 1e15 else f"{value:.6g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of figures, aligned to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)

@@ -1,0 +1,96 @@
+"""One run of one method. Each method reports its progress in its own way; here they meet."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from hubnet_reference.problem import Ints, Problem
+from hubnet_reference.sa import simulated_annealing
+
+from ._devices.base import Device, Progress
+
+# Given the share of the run that is done, if that can be known, and the best cost so far.
+# Returning True ends the run with the best network so far.
+Watch = Callable[[float | None, float], bool | None]
+Found = tuple[Ints, dict[str, Any]]  # an allocation, and the fields of `Result` that go with it
+
+
+class Run:
+    """The clock starts when this is made."""
+
+    def __init__(
+        self, problem: Problem, time_limit: float | None, watch: Watch | None, history: bool
+    ) -> None:
+        self._problem, self._time_limit, self._watch = problem, time_limit, watch
+        self._wants_history = history
+        self._start = time.monotonic()
+        self._stopped: str | None = None
+        self._best: dict[int, float] = {}  # the cost of each best network, by its round
+
+    def network(self, device: Device, method: str, seed: int, rounds: int | None) -> Found:
+        def watch(progress: Progress) -> bool:
+            if math.isfinite(progress.cost) and progress.rounds_to_best:
+                self._best[progress.rounds_to_best] = progress.cost
+            return self._ends(progress.rounds / progress.limit, progress.cost)
+
+        outcome = device.run(self._problem, method=method, seed=seed, rounds=rounds, watch=watch)
+        counts = ("rounds", "rounds_to_best", "cycles", "cycles_to_best")
+        fields = self._ending() | {name: getattr(outcome, name) for name in counts}
+        if self._wants_history:
+            cost = self._problem.cost(outcome.allocation).total
+            self._best = {r: c for r, c in self._best.items() if r < outcome.rounds_to_best}
+            self._best[outcome.rounds_to_best] = cost
+            self._recall(device, method, seed)
+            fields["history"] = (*sorted(self._best.items()), (outcome.rounds, cost))
+        return outcome.allocation, fields
+
+    def annealing(self, seed: int, chains: int | None) -> Found:
+        last = (0, math.inf)
+
+        def watch(done: int, limit: int, cost: float) -> bool:
+            nonlocal last
+            if cost < last[1]:
+                self._best[done] = cost
+            last = done, cost
+            return self._ends(done / limit, cost)
+
+        allocation = simulated_annealing(self._problem, seed=seed, chains=chains, watch=watch)
+        history = (*self._best.items(), last) if self._wants_history else ()
+        return allocation, self._ending() | {"history": history}
+
+    def exact(self) -> Found:
+        from ._exact import solve_exact
+
+        answer = solve_exact(self._problem, watch=lambda cost, _bound: self._ends(None, cost))
+        if answer.proved:
+            self._stopped = None
+        return answer.allocation, self._ending() | {"bound": answer.bound, "proved": answer.proved}
+
+    def _ends(self, done: float | None, cost: float) -> bool:
+        """Tell the caller's watcher, and say whether to stop. A finished run is not cut short."""
+        finished, spent = done == 1, None
+        if self._time_limit is not None:
+            spent = (time.monotonic() - self._start) / self._time_limit
+            done = min(1.0, max(done or 0.0, spent))
+        asked = self._watch is not None and self._watch(done, cost)
+        if not (finished or self._stopped):
+            self._stopped = "interrupt" if asked else "time-limit" if (spent or 0) >= 1 else None
+        return self._stopped is not None
+
+    def _ending(self) -> dict[str, Any]:
+        return {"seconds": time.monotonic() - self._start, "stopped": self._stopped}
+
+    def _recall(self, device: Device, method: str, seed: int) -> None:
+        """Recover the gains made before the watcher first looked, which are most of them.
+
+        A shorter run is the start of a longer one, so it shows what was best then. Each is at most
+        three quarters of the one before, and all together take three times the first.
+        """
+        rounds = min(self._best)
+        while rounds := rounds * 3 // 4:
+            outcome = device.run(self._problem, method=method, seed=seed, rounds=rounds)
+            if outcome.rounds_to_best >= min(self._best):
+                return  # the device runs no shorter than this
+            self._best[outcome.rounds_to_best] = self._problem.cost(outcome.allocation).total
+            rounds = min(rounds, outcome.rounds_to_best)
