@@ -52,7 +52,7 @@ def _check_values(stream: Stream, reading: Reading) -> None:
     # A spoilt line of settings or costs can leave a layout that is whole without it.
     for remark, following in zip(stream.remarks, [*stream.remarks[1:], None], strict=False):
         amid_prose = remark.at == 0 and following is not None and following.at == 0
-        if remark.mostly_numbers and not amid_prose:
+        if remark.suspect and not amid_prose:
             raise stream.slip(remark)
     signed = reading.second if reading.layout == "coordinates" else reading.header
     stream.check_not_negative(0, reading.header)

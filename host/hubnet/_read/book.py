@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from hubnet_reference.errors import InputError
+from hubnet_reference.problem import Floats
 
 from .dataset import Dataset
+from .grid import Grid
 from .likeness import find_distances
 from .long import value_columns
 from .matrix import Matrix
@@ -27,17 +29,18 @@ class Book:
     def matrix(self, role: Role) -> Matrix:
         return self._read(role, self._candidates(role))
 
-    def nodes(self) -> Nodes:
+    def node_grid(self) -> Grid:
+        """The sheet of nodes, or of their fixed costs."""
         title = self._node_title() or self._sheets.only()
         if title is None:
             raise self._sheets.undecided("nodes", [], "--node-sheet")
-        return self._read_nodes(title)
+        return self._take(title)
 
     def dataset(self, nodes: Nodes | None, *, with_own_nodes: bool) -> Dataset:
         flow_titles, distance_titles = self._pair()
         own = None
         if with_own_nodes and (title := self._node_title(*flow_titles[:1])):
-            nodes = own = self._read_nodes(title)
+            nodes = own = read_nodes(self._take(title), self._notes)
         if len(flow_titles) > 1 and len(distance_titles) > 1:
             raise self._sheets.undecided("flows", flow_titles, "--sheet, or --flows-sheet")
         distances, total = None, None
@@ -70,7 +73,7 @@ class Book:
             return self._tell_apart(*flows)
         if len(flows) == 1 and not (self._options.distances_sheet and flows == distances):
             distances = self._candidates("distances", flows[0])
-        elif len(distances) == 1:
+        elif self._options.distances_sheet:
             flows = self._candidates("flows", distances[0])
         if flows == distances and len(flows) == 1:
             grid = self._sheets.book.grid(flows[0])
@@ -84,9 +87,7 @@ class Book:
         if self._options.first:
             found = int(self._options.first == "flows"), "--first"
         else:
-            lenient = replace(self._options, missing="mirror")  # they may be half the distances
-            one, other = (self._parse("flows", title, lenient, []) for title in (first, second))
-            found = find_distances(one.values, other.values)
+            found = find_distances(self._peek(first), self._peek(second))
         if found is None:
             raise self._sheets.undecided("flows", [first, second], "--flows-sheet")
         flows, distances = (first, second) if found[0] else (second, first)
@@ -98,8 +99,7 @@ class Book:
             titles = self._choose_twin(titles, total)
         if len(titles) != 1:
             raise self._sheets.undecided(role, titles, f"--{role}-sheet")
-        self._used.add(titles[0])
-        return self._parse(role, titles[0], self._options, self._notes)
+        return read_matrix(self._take(titles[0]), role, self._options, self._notes)
 
     def _choose_twin(self, titles: list[str], total: float | None) -> list[str]:
         """Of sheets that hold the same flows in different units, the one to use.
@@ -107,7 +107,7 @@ class Book:
         That is the first, unless the workbook has hub costs: they were set for one of the units,
         under which the flows come to about `total`.
         """
-        matrices = [self._parse("flows", title, self._options, []).values for title in titles]
+        matrices = [self._peek(title) for title in titles]
         with np.errstate(all="ignore"):
             totals = np.array([matrix.sum() for matrix in matrices])
             shares = [matrix / matrix.sum() for matrix in matrices]
@@ -122,9 +122,11 @@ class Book:
         )
         return [titles[index]]
 
-    def _parse(self, role: Role, title: str, options: Options, notes: list[str]) -> Matrix:
-        return read_matrix(self._sheets.book.grid(title), role, options, notes)
+    def _peek(self, title: str) -> Floats:
+        """A sheet's values, before we know its role: it may be half a table of distances."""
+        lenient = replace(self._options, missing=self._options.missing or "mirror")
+        return read_matrix(self._sheets.book.grid(title), "flows", lenient, []).values
 
-    def _read_nodes(self, title: str) -> Nodes:
+    def _take(self, title: str) -> Grid:
         self._used.add(title)
-        return read_nodes(self._sheets.book.grid(title), self._notes)
+        return self._sheets.book.grid(title)

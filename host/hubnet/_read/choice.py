@@ -6,12 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from hubnet_reference.errors import InputError
+from hubnet_reference.problem import Floats
 
 from . import limits
 from .layouts import Reading, readings
 from .likeness import zero_share
 from .options import Options
 from .stream import Stream
+
+_CUT = ". Is the file cut short?"
+_TABLES = f"{_CUT} A matrix or a table by itself goes after --flows or --distances"
 
 
 def choose(stream: Stream, options: Options) -> Reading:
@@ -32,7 +36,7 @@ def choose(stream: Stream, options: Options) -> Reading:
             fits[:] = list(filter(test, fits)) or fits
 
     prefer(lambda r: r.layout in ("rows", "sections"))  # a full set of indices is no accident
-    prefer(lambda r: r.header > 0 and stream.is_line(0, r.header))
+    prefer(lambda r: stream.opens_with_line(r.header))
     prefer(lambda r: (r.settings(values)[0] or 0) <= r.n)
     prefer(lambda r: (factors := r.settings(values)[1]) is None or factors.alpha <= 1)
     prefer(lambda r: r.trailer.factors or not r.trailer.lists)  # at n = 4 the counts are equal
@@ -47,21 +51,18 @@ def choose(stream: Stream, options: Options) -> Reading:
     return fits[0]
 
 
-_TABLES = "; a matrix or a table by itself goes after --flows or --distances"
-
-
 def _objection(stream: Stream, reading: Reading, options: Options) -> InputError | None:
     """Why the file cannot have this layout, though the counts fit."""
     p = reading.settings(stream.values)[0]
     if p is not None and (p < 0 or p % 1):
         where = stream.where(reading.end if reading.trailer.factors else 1)
         return InputError(f"{where}: {p:g} stands where the number of hubs should")
-    if (
-        reading.header in (2, 3)
-        and options.header is None
-        and not stream.is_line(0, reading.header)
-    ):
-        return _miscount(stream)  # as likely a number too many as a short header
+    if options.header is None:
+        # A short header is as likely a number too many, unless it has a line to itself.
+        if reading.header in (2, 3) and not stream.opens_with_line(reading.header):
+            return _miscount(stream)
+        if reading.header == 0 and stream.values[0] > 1 and stream.opens_with_line(1):
+            return _miscount(stream)
     boundaries = reading.boundaries()
     for remark in stream.remarks:
         if remark.stray and remark.at not in boundaries:
@@ -71,9 +72,9 @@ def _objection(stream: Stream, reading: Reading, options: Options) -> InputError
             return InputError(
                 f"{stream.name}: neither matrix has a zero diagonal, so neither holds distances"
             )
-    elif options.layout is None and _may_be_cut_short(stream, reading):
+    elif options.layout is None and _may_be_another(stream, reading):
         return InputError(
-            f"{stream.name} looks like two matrices of {reading.n} nodes, cut short; "
+            f"{stream.name} looks like flows and distances of {reading.n} nodes, cut short; "
             "if it holds coordinates and flows, give --layout coordinates"
         )
     return None
@@ -90,31 +91,44 @@ def _has_coordinate_lines(stream: Stream, reading: Reading) -> bool:
     return n > width and stream.is_line(flows - width, flows) and stream.is_line(flows, flows + n)
 
 
-def _may_be_cut_short(stream: Stream, reading: Reading) -> bool:
-    """Two matrices that lost all but two rows of the second have just the count of this layout."""
-    n, body = reading.n, stream.values[reading.header :]
-    if n == 1 or _has_coordinate_lines(stream, reading):
+def _may_be_another(stream: Stream, reading: Reading) -> bool:
+    """Any numbers pass for coordinates and flows, so another layout cut short can fit the count."""
+    if reading.n == 1 or _has_coordinate_lines(stream, reading):
         return False
-    if not body[: n * n : n + 1].any():
+    headers = (1, 5) if reading.n > 2 else (reading.header,)
+    return any(_opens_otherwise(stream.values[header:], reading.n) for header in headers)
+
+
+def _opens_otherwise(body: Floats, n: int) -> bool:
+    if not body[: n * n : n + 1].any() or any(_opens_as_rows(body, width) for width in (3, 4)):
         return True
-    if n == 2:
+    if n == 2:  # too few numbers for the signs below to mean anything
         return False
-    second = body[n * n :]
-    starts_distances = not second[:: n + 1].any() and second[1] > 0
-    return bool(starts_distances or any(not body[k :: 2 * (n + 1)].any() for k in (0, 1)))
+    distances = body[n * n : 2 * n * n]
+    if len(distances) > 1 and distances[1] > 0 and not distances[:: n + 1].any():
+        return True
+    return any(not body[k : 2 * n * n : 2 * (n + 1)].any() for k in (0, 1))  # as pairs
+
+
+def _opens_as_rows(body: Floats, width: int) -> bool:
+    """Whether the first two rows of this width run from node 0 or 1 to one node and the next."""
+    if len(body) < 2 * width:
+        return False
+    (i, j), (next_i, next_j) = body[:2], body[width : width + 2]
+    return i in (0, 1) and j - i in (0, 1) and (next_i, next_j) == (i, j + 1)
 
 
 def _diagnose(stream: Stream, counted: list[Reading], options: Options) -> InputError:
     count = len(stream.values)
     for remark in stream.remarks:
-        if remark.mostly_numbers and remark.at:
+        if remark.suspect and remark.at:
             return stream.slip(remark)
     for reading in counted:
         if objection := _objection(stream, reading, options):
             return objection
     strays = [remark for remark in stream.remarks if remark.stray]
     for remark in strays:
-        if remark.mostly_numbers or (remark.at > 5 and len(strays) == 1):
+        if remark.suspect or (remark.at > 5 and len(strays) == 1):
             return stream.slip(remark)
     if options.layout or options.header is not None:
         return InputError(f"{stream.name}: its {count:,} numbers do not fit --layout or --header")
@@ -132,9 +146,9 @@ def _miscount(stream: Stream) -> InputError:
         n = int(n)
         return InputError(
             f"{name}: {count - 1:,} numbers follow n = {n}, which fits no layout: two matrices "
-            f"need {2 * n * n:,}, coordinates and flows {2 * n + n * n:,}. Is the file cut short?"
+            f"need {2 * n * n:,}, coordinates and flows {2 * n + n * n:,}{_CUT}"
         )
-    hint = _TABLES if math.isqrt(count) ** 2 == count else ". Is the file cut short?"
+    hint = _TABLES if math.isqrt(count) ** 2 == count else _CUT
     return InputError(
         f"{name}: it does not open with a number of nodes, and its {count:,} numbers fit no "
         f"layout{hint}"
@@ -146,9 +160,9 @@ def _index_fault(stream: Stream, start: int) -> InputError | None:
     for width in 4, 3:
         count = (len(stream.values) - start) // width
         pairs = stream.values[start : start + count * width].reshape(count, width)[:, :2]
-        if count < 3 or pairs[0, 0] not in (0, 1) or not stream.is_line(start, start + width):
-            continue
-        if pairs[1, 0] != pairs[0, 0] or pairs[1, 1] != pairs[0, 1] + 1:
+        if not (
+            _opens_as_rows(stream.values[start:], width) and stream.is_line(start, start + width)
+        ):
             continue
         n = int((np.unique(pairs[: limits.MAX_ROWS], return_counts=True)[1] > 1).sum())
         limits.check_nodes(stream.name, math.isqrt(count * width // 6))
@@ -160,6 +174,6 @@ def _index_fault(stream: Stream, start: int) -> InputError | None:
             return InputError(f"{where}: {i:.12g} {j:.12g} is not a pair of this file's nodes")
         return InputError(
             f"{stream.name}: its {count:,} rows do not give a flow and a distance for each pair "
-            f"of nodes once. Is the file cut short?{_TABLES * (width == 3)}".replace("?; a", "? A")
+            f"of nodes once{_TABLES if width == 3 else _CUT}"
         )
     return None

@@ -1,10 +1,11 @@
-"""A text file of fixed costs: a list of numbers, rows of node and cost, or a table of nodes."""
+"""A file of fixed costs: a list of numbers, rows of node and cost, or a table of nodes."""
 
 from contextlib import suppress
 
 import numpy as np
 
 from hubnet_reference.errors import InputError
+from hubnet_reference.problem import MAX_NODES
 
 from . import limits
 from .delimited import read_grid, sample
@@ -25,20 +26,29 @@ def read_costs(name: str, text: str, decimal: str | None, notes: list[str]) -> N
     return _list(Stream(name, text, decimal), notes)
 
 
+def read_cost_sheet(grid: Grid, notes: list[str]) -> Nodes:
+    if _is_labelled_list(grid) and not _is_headed(grid):
+        return _labelled_list(grid)
+    if 1 in (grid.height, grid.width) and not grid.codes[0, 0]:
+        costs = grid.numbers().ravel()
+        return Nodes(Labels(grid.source, len(costs)), None, False, costs)
+    return read_nodes(grid, notes)
+
+
 def _is_headed(head: Grid) -> bool:
     """Whether headings name a column of costs and another, as the title of a list does not."""
     found = find_header(head)
-    return (
-        found is not None and len(found[1]) > 1 and bool(found[1].keys() & {"fixed cost", "cost"})
-    )
-
-
-def _is_labelled_list(head: Grid) -> bool:
-    if head.width != 2 or head.height < 3:
+    if found is None or not found.has_costs or len(found.kinds) < 2:
         return False
-    rows = head.part(slice(int(head.codes[0].all()), None))
+    return found.width <= head.part(slice(found.row + 1, None)).trimmed().width + 1
+
+
+def _is_labelled_list(grid: Grid) -> bool:
+    if grid.width != 2 or not 3 <= grid.height <= MAX_NODES + 1:
+        return False
+    rows = grid.part(slice(int(grid.codes[0].all()), None))
     first = [rows.text(row, 0) for row in range(rows.height)]
-    return bool(rows.filled().all() and (rows.codes[:, 0].all() or is_numbering(first)))
+    return bool(rows.codes[:, 0].all() or is_numbering(first))
 
 
 def _labelled_list(grid: Grid) -> Nodes:
@@ -53,7 +63,7 @@ def _labelled_list(grid: Grid) -> Nodes:
 def _list(stream: Stream, notes: list[str]) -> Nodes:
     count = len(stream.values)
     for remark in stream.remarks:
-        is_title = remark.at == 0 and not remark.mostly_numbers
+        is_title = remark.at == 0 and not remark.suspect
         if remark.stray and not is_title and (remark.at < count or len(remark.text.split()) < 3):
             raise stream.slip(remark)
     if stream.remarks:

@@ -1,18 +1,18 @@
 """CSV and its kin: find the separator, and split the text into a grid."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
 
 from hubnet_reference.errors import InputError
 
 from . import limits, notation
-from .grid import Batch, Grid, build
+from .grid import BATCH_CELLS, Batch, Grid, build
 from .text import CHUNK, chunks
 
 _SEPARATORS = "\t;|, "  # in order of preference
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)  # Excel's own first line
-_BATCH = 1 << 16
 
 
 def read_grid(name: str, text: str, decimal: str | None) -> Grid:
@@ -74,25 +74,27 @@ def _mixes_blanks(head: str) -> bool:
 
 def _batches(name: str, text: str, separator: str) -> Iterator[Batch]:
     reader = csv.reader(_lines(name, text, separator), delimiter=separator, skipinitialspace=True)
-    lines, widths, cells = batch = [], [], []  # type: tuple[list[int], list[int], list[str]]
+    batch = Batch([], [], [])
     try:
         for row in filter(None, reader):
-            lines.append(reader.line_num)
-            widths.append(len(row))
-            cells += row
-            if len(cells) > _BATCH:
-                yield Batch(*batch)
-                lines, widths, cells = batch = [], [], []
+            batch.lines.append(reader.line_num)
+            batch.widths.append(len(row))
+            batch.cells.extend(row)
+            if len(batch.cells) > BATCH_CELLS:
+                yield batch
+                batch = Batch([], [], [])
     except csv.Error:
-        line = lines[-1] + 1 if lines else reader.line_num
-        raise InputError(f"{name}, line {line}: a cell has no end; is a quote left open?") from None
-    if cells:
-        yield Batch(*batch)
+        where = f"{name}, line {batch.lines[-1] + 1 if batch.lines else reader.line_num}"
+        raise InputError(f"{where}: a cell has no end; is a quote left open?") from None
+    if batch.cells:
+        yield batch
 
 
 def _lines(name: str, text: str, separator: str) -> Iterator[str]:
     limits.check_count(name, text.count("\n"), limits.MAX_ROWS, "rows")
     for chunk in chunks(text):
         limits.check_count(name, len(chunk), limits.MAX_LINE + CHUNK, "characters in a row")
-        lines = chunk.removesuffix("\n").split("\n")
-        yield from (" ".join(line.split()) for line in lines) if separator == " " else lines
+        if separator == " ":
+            yield from (" ".join(line.split()) for line in chunk.removesuffix("\n").split("\n"))
+        else:
+            yield from io.StringIO(chunk)  # with their ends, which a quoted cell may hold

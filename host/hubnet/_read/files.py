@@ -10,7 +10,7 @@ from hubnet_reference.problem import Floats
 
 from .benchmark import read_benchmark
 from .book import Book
-from .costs import read_costs
+from .costs import read_cost_sheet, read_costs
 from .dataset import Dataset
 from .delimited import read_grid, sample
 from .labels import Labels, match
@@ -46,7 +46,7 @@ def read_fixed_costs(
     """The costs of the first n nodes, from a file that covers those or all the nodes."""
     content = _Files(options, notes).open(file)
     if isinstance(content, Book):
-        nodes = content.nodes()
+        nodes = read_cost_sheet(content.node_grid(), notes)
     else:
         nodes = read_costs(str(file), content, options.decimal, notes)
     if nodes.fixed_costs is None:
@@ -106,9 +106,14 @@ class _Files:
         return join(flow_matrix, distance_matrix, nodes, self._notes)
 
     def close(self) -> None:
-        for content in self._contents.values():
-            if isinstance(content, Book):
-                content.note_unused()
+        books = [content for content in self._contents.values() if isinstance(content, Book)]
+        for book in books:
+            book.note_unused()
+        for option in "sheet", "flows_sheet", "distances_sheet":
+            if getattr(self._options, option) and not (books or self._options.fixed_cost):
+                raise InputError(
+                    f"--{option.replace('_', '-')} needs a workbook, and none is given"
+                )
 
     def _matrix(self, file: File, role: Role) -> Matrix:
         content = self.open(file)
@@ -123,7 +128,7 @@ class _Files:
             return None
         content = self.open(file)
         if isinstance(content, Book):
-            return content.nodes()
+            return read_nodes(content.node_grid(), self._notes)
         return read_nodes(read_grid(str(file), content, self._options.decimal), self._notes)
 
 

@@ -15,6 +15,7 @@ from . import limits, notation
 Mask = NDArray[np.bool_]
 Part = slice | Ints | Mask | list[int]
 ALL = slice(None)
+BATCH_CELLS = 1 << 16
 
 _DASHES = {"-", "--", "–", "—"}  # how people, and accounting formats, write "nothing here"
 
@@ -73,9 +74,14 @@ class Grid:
 
     def names(self) -> tuple[str, ...]:
         """The cells of a single row or column of labels."""
-        for row, column in np.argwhere(~self.filled())[:1]:
-            raise InputError(f"{self.where(row, column)}: a node has no name or number")
+        self.check_named()
         return tuple(self.text(row, column) for row, column in np.ndindex(self.values.shape))
+
+    def check_named(self) -> None:
+        filled = self.filled()
+        if not filled.all():
+            where = self.where(*divmod(int(filled.argmin()), self.width))
+            raise InputError(f"{where}: a node has no name or number")
 
     def numbers(self, *, signed: bool = False, blanks: bool = False) -> Floats:
         """A copy of the values; with `blanks`, NaN stands for an empty cell."""
@@ -143,6 +149,6 @@ def _convert(
     codes = np.zeros(len(texts), np.int32)
     for i in np.flatnonzero(np.isnan(values)):
         if texts[i] not in _DASHES:
-            codes[i] = vocabulary.setdefault(texts[i], len(vocabulary))
+            codes[i] = vocabulary.setdefault(" ".join(texts[i].split()), len(vocabulary))
     index = np.fromiter(map(distinct.__getitem__, cells), np.int64, len(cells))
     return values[index], codes[index]

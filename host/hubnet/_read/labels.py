@@ -70,6 +70,9 @@ def match(ours: Labels, theirs: Labels, notes: list[str]) -> Ints:
         raise InputError(f"{ours.source} has {ours.n} nodes but {theirs.source} has {theirs.n}")
     elif ours.namings or theirs.namings:
         named, bare = (ours, theirs) if ours.namings else (theirs, ours)
+        if bare.numbered and not named.numbered and all(x.isdecimal() for x in named.namings[0]):
+            last = max(named.namings[0], key=float)
+            raise InputError(f"{named.source} numbers its nodes up to {last}, unlike {bare.source}")
         if not named.ordered:
             raise InputError(
                 f"{named.source} names its nodes in no clear order and {bare.source} does not "

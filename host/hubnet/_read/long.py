@@ -11,13 +11,12 @@ from hubnet_reference.problem import Ints
 from . import limits
 from .grid import ALL, Grid
 from .labels import Labels, key, label
-from .margins import cut_top
+from .margins import MOST_TITLES, heads_a_matrix, note_title
 from .matrix import Matrix, fill_gaps
 from .options import Options
 from .words import DESTINATIONS, ORIGINS, Role, quote, words
 from .words import role as role_of
 
-_MOST_TITLES = 20
 _MOST_COLUMNS = 12
 
 
@@ -29,16 +28,17 @@ class Header(NamedTuple):
 
 def find_header(grid: Grid) -> Header | None:
     """The row that names a column of origins and one of destinations."""
-    for row in range(min(grid.height - 1, _MOST_TITLES) if grid.width >= 3 else 0):
-        cells = [words(text) for text in grid.part([row], slice(_MOST_COLUMNS)).row(0)]
+    for row in range(min(grid.height - 1, MOST_TITLES) if 3 <= grid.width <= _MOST_COLUMNS else 0):
+        cells = [words(text) for text in grid.row(row)]
         ends = [
             [i for i, cell in enumerate(cells) if 0 < len(cell) < 4 and set(cell) & known]
             for known in (ORIGINS, DESTINATIONS)
         ]
         pairs = [(i, j) for i in ends[0] for j in ends[1] if i not in ends[1] and j not in ends[0]]
-        # A matrix whose nodes are called A, B, C, D … is headed by i, j, o and d as well.
-        below = {grid.text(r, 0) for r in range(row + 1, min(grid.height, row + _MOST_COLUMNS))}
-        if pairs and not below & set(grid.part([row], slice(1, _MOST_COLUMNS)).row(0)) - {""}:
+        letters = grid.width > 4 and all(
+            len("".join(cell)) < 2 for cell in cells
+        )  # nodes A, B, C …
+        if pairs and not letters and not heads_a_matrix(grid, row):
             return Header(row, *pairs[0])
     return None
 
@@ -104,7 +104,7 @@ def read_long(grid: Grid, role: Role, options: Options, notes: list[str]) -> Mat
 
 def _first_row(grid: Grid) -> int:
     """The first row that is neither a title nor a header."""
-    for row in range(min(grid.height, _MOST_TITLES)):
+    for row in range(min(grid.height, MOST_TITLES)):
         cells = grid.part([row]).trimmed()
         if cells.width >= 3 and not cells.codes[0, 2:].all():
             return row
@@ -117,13 +117,15 @@ def _split(grid: Grid, role: Role, notes: list[str]) -> tuple[Grid, list[int], i
     """The rows of data, the columns of their two ends, and the column of values."""
     header = find_header(grid)
     start = header.row + 1 if header else _first_row(grid)
-    cut_top(grid.part(slice(start + 1)), max(0, start - 1), notes)
+    note_title(grid, start - 1, notes)
     body = grid.part(slice(start, None))
     used = np.flatnonzero(body.filled().any(axis=0)).tolist()
     ends = [header.origin, header.destination] if header else used[:2]
     others = [column for column in used if column not in ends]
     if len(others) > 1:
-        chosen = value_columns(grid, role) or [c for c in others if c > max(ends)]
+        numeric = [c for c in others if np.isfinite(body.values[:, c]).any()]
+        after = [c for c in numeric if c > max(ends)]  # one before them is a count of the rows
+        chosen = value_columns(grid, role) or (after if header else numeric)
         if len(chosen) != 1:
             row = int(body.filled()[:, others[-1]].argmax())
             raise InputError(
@@ -132,6 +134,12 @@ def _split(grid: Grid, role: Role, notes: list[str]) -> tuple[Grid, list[int], i
             )
         notes.append(f"{role}: column {grid.columns[chosen[0]] + 1} of {grid.source}")
         others = chosen
+    if (
+        header
+        and len(others) == 1
+        and role_of(grid.text(header.row, others[0]), loosely=False) not in (role, None)
+    ):
+        notes.append(f"warning: {grid.source} gives the {role}, but is headed otherwise")
     if not others:
         raise InputError(f"{grid.source} has no column of values")
     return body, ends, others[0]
@@ -139,8 +147,7 @@ def _split(grid: Grid, role: Role, notes: list[str]) -> tuple[Grid, list[int], i
 
 def _nodes(ends: Grid) -> tuple[Labels, Ints, Ints]:
     """The nodes, and each row's origin and destination among them."""
-    for row, column in np.argwhere(~ends.filled())[:1]:
-        raise InputError(f"{ends.where(row, column)}: a node has no name or number")
+    ends.check_named()
     by_name = bool(ends.codes.any())
     if not by_name:
         ends.numbers()

@@ -35,7 +35,7 @@ def fill_gaps(values: Floats, role: Role, options: Options, gap: Callable[[int, 
     if not unmatched.any() and (is_half if role == "distances" else options.missing == "mirror"):
         values[absent] = values.T[absent]
         return ", given one way and mirrored"
-    first = unmatched if unmatched.any() and (is_half or options.missing == "mirror") else absent
+    first = unmatched if unmatched.any() else absent
     hint = ""
     if role == "flows":
         hint = "; give --missing zero if such flows are zero"

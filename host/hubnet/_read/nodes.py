@@ -1,6 +1,7 @@
 """A table with a row for each node: its name, its place and what a hub there costs."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,9 @@ from . import limits
 from .grid import ALL, Grid
 from .labels import Labels, label
 from .long import find_header as find_long_header
-from .margins import cut_bottom, cut_top
+from .margins import MOST_TITLES, cut_bottom, heads_a_matrix, note_title
 from .words import quote, words
 
-_MOST_TITLES = 20
 _MOST_COLUMNS = 100
 _HEADINGS = {  # a heading is of the first kind that it shares a word with
     "latitude": {"latitude", "lat", "enlem"},
@@ -45,70 +45,60 @@ class Nodes:
         )
 
 
-def find_header(grid: Grid) -> tuple[int, dict[str, list[int]]] | None:
-    """The row of headings, and the columns of each kind."""
+class Header(NamedTuple):
+    row: int
+    kinds: dict[str, list[int]]  # the columns of each kind
+    width: int  # how many headings, known or not
+
+    @property
+    def has_costs(self) -> bool:
+        return "fixed cost" in self.kinds or "cost" in self.kinds
+
+
+def find_header(grid: Grid) -> Header | None:
+    """The row of text, above any numbers, that heads the most columns; a title heads just one."""
     if grid.width > _MOST_COLUMNS or find_long_header(grid):
         return None
-    found = None
-    for row in range(min(grid.height - 1, _MOST_TITLES)):
+    headers: list[Header] = []
+    for row in range(min(grid.height - 1, MOST_TITLES)):
         cells = grid.part([row])
-        if np.isfinite(cells.values).any() and found:
-            break
+        if np.isfinite(cells.values).any():
+            if any(len(header.kinds) > 1 for header in headers):
+                break
+            continue
         kinds: dict[str, list[int]] = {}
         for column, text in enumerate(cells.row(0)):
             said = set(words(text))
             if kind := next((kind for kind, known in _HEADINGS.items() if said & known), None):
                 kinds.setdefault(kind, []).append(column)
-        # A title may hold one of the words too, but heads fewer columns.
-        if (
-            kinds
-            and not np.isfinite(cells.values).any()
-            and (not found or _outranks(grid, row, kinds, *found))
-        ):
-            found = row, kinds
-    return found
-
-
-def _outranks(
-    grid: Grid, row: int, kinds: dict[str, list[int]], other: int, others: dict[str, list[int]]
-) -> bool:
-    filled = grid.part([row, other]).filled().sum(axis=1)
-    return bool((len(kinds), filled[0]) > (len(others), filled[1])) or (
-        grid.width == 1 and "cost" in str(kinds)
-    )
+        if kinds:
+            headers.append(Header(row, kinds, int(cells.filled().sum())))
+    return max(headers, key=lambda header: (len(header.kinds), header.width), default=None)
 
 
 def is_node_table(grid: Grid) -> bool:
-    """Whether it is surely one, and not a matrix with a node called Kansas City or X."""
-    found = find_header(grid)
-    if found is None:
+    """Whether it surely is one, and not a matrix with a node called Kansas City or X."""
+    header = find_header(grid)
+    if header is None or heads_a_matrix(grid, header.row):
         return False
-    row, kinds = found
-    if set(grid.row(row)[1:]) & {grid.text(r, 0) for r in range(row + 1, grid.height)} - {""}:
-        return False
-    headed = sum(map(len, kinds.values()))
-    if kinds.keys() >= {"latitude", "longitude"} or kinds.keys() >= {"x", "y"}:
+    kinds = header.kinds.keys()
+    if kinds >= {"latitude", "longitude"} or kinds >= {"x", "y"}:
         return True
-    all_known = headed == grid.part([row]).filled().sum()
-    has_cost = bool(kinds.keys() & {"fixed cost", "cost"})
-    return (
-        (has_cost and (headed > 1 or grid.width == 1))
-        or (all_known and "name" in kinds)
-        or (all_known and len(kinds) > 1)
-    )
+    if header.has_costs:
+        return len(kinds) > 1 or grid.width == 1
+    return len(kinds) == header.width == grid.width
 
 
 def read_nodes(grid: Grid, notes: list[str]) -> Nodes:
-    if not grid.codes.all():
-        grid = cut_bottom(grid, notes) if np.isfinite(grid.values).any() else grid
+    grid = cut_bottom(grid, notes)
     found = find_header(grid)
     if found is None:
         raise InputError(
             f"{grid.source}: a table of nodes needs a row of headings, such as name, latitude, "
             "longitude (or x, y) and fixed cost"
         )
-    row, kinds = found
-    cut_top(grid, row, notes)
+    row, kinds, _ = found
+    note_title(grid, row, notes)
     headings, body = grid.row(row), grid.part(slice(row + 1, None))
     limits.check_nodes(grid.source, body.height)
     used: list[int] = []

@@ -6,6 +6,7 @@ import numpy as np
 
 from hubnet_reference.errors import InputError
 
+from .grid import Grid
 from .long import value_columns
 from .nodes import is_node_table
 from .notation import is_number
@@ -29,8 +30,7 @@ class Sheets:
         self._heads = {
             title: head
             for title, head in heads.items()
-            if title not in self._nodes
-            and (len(heads) == 1 or _holds_a_table(head.values, head.texts))
+            if title not in self._nodes and (len(heads) == 1 or _holds_a_table(head))
         }
 
     def named(self, flag: str, title: str) -> str:
@@ -58,11 +58,19 @@ class Sheets:
             unnamed,
         )
         # A sheet of the same instance beats a better-named sheet of another.
-        for stem in self._hint, beside, "":
-            for tier in tiers if stem is not None else ():
-                if found := _having(tier, _stem(stem or "")):
+        stems = [_stem(title) for title in (self._hint, beside) if title]
+        for stem in stems:
+            for tier in tiers:
+                if found := _having(tier, stem):
                     return found
-        return []
+        found = next(filter(None, tiers), [])
+        return [title for title in found if not (stems and self._has_partner(title))]
+
+    def _has_partner(self, title: str) -> bool:
+        """Whether it goes with a sheet of the other role, and so belongs to that instance."""
+        stem = _stem(title)
+        others = [t for t in self._heads if role(t) not in (role(title), None)]
+        return bool(stem) and any(_stem(other) == stem for other in others)
 
     def nodes(self, beside: str | None = None) -> str | None:
         """The table of nodes, if there is one."""
@@ -99,10 +107,10 @@ def listed(titles: list[str]) -> str:
     return ", ".join(map(quote, titles[:20])) + ", …" * (len(titles) > 20)
 
 
-def _holds_a_table(values: np.ndarray, texts: list[str]) -> bool:
+def _holds_a_table(head: Grid) -> bool:
     """Cover pages and notes have next to no numbers."""
-    numbers = np.isfinite(values).sum() + sum(is_number(text) for text in texts)
-    return bool(numbers >= min(2, values.size) and numbers * 8 >= values.size)
+    numbers = np.isfinite(head.values).sum() + sum(map(is_number, head.texts))
+    return bool(numbers >= min(2, head.values.size) and numbers * 8 >= head.values.size)
 
 
 def _stem(title: str) -> list[str]:

@@ -5,25 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from hubnet_reference.errors import InputError
+from hubnet_reference.problem import Ints
 
 from . import limits
-from .grid import ALL, Grid
+from .grid import ALL, Grid, Mask
 from .labels import Labels, Names, is_numbering, key, label, match
 from .layouts import is_count
-from .margins import cut_top
+from .margins import MOST_TITLES, note_title
 from .matrix import Matrix, fill_gaps
 from .options import Options
-from .words import DESTINATIONS, ORIGINS, TOTALS, Role, words
+from .words import DESTINATIONS, ORIGINS, TOTALS, Role, quote, words
 
 _MOST_HEADERS = 3
 _CORNER_WORDS = ORIGINS | DESTINATIONS | {"id", "node", "nodes", "no", "index", "code", "zip"}
 
 
 def read_square(grid: Grid, role: Role, options: Options, notes: list[str]) -> Matrix:
-    grid = _align_header(cut_top(grid, _count_titles(grid), notes))
-    if grid.width > 2 and words(grid.text(0, -1)) in TOTALS:
-        notes.append(f"ignored: the column of totals in {grid.source}")
-        grid = grid.part(ALL, slice(-1))
+    titles = _count_titles(grid)
+    note_title(grid, titles, notes)
+    grid = _tidy_right(_align_header(grid.part(slice(titles, None)).trimmed()), notes)
     top, left = (0, 0) if options.layout == "bare" else _count_headers(grid, options)
     body = grid.part(slice(top, None), slice(left, None))
     limits.check_nodes(grid.source, min(body.height, body.width))
@@ -56,14 +56,15 @@ def read_square(grid: Grid, role: Role, options: Options, notes: list[str]) -> M
 def _count_titles(grid: Grid) -> int:
     filled = grid.filled()
     used = np.flatnonzero(filled[grid.height // 2 :].any(axis=0))  # the table's own columns
-    for row in range(grid.height - 1):
+    most = min(grid.height - 1, MOST_TITLES)
+    for row in range(most):
         cells = np.flatnonzero(filled[row])
         if not grid.codes[row, cells[0]]:
             is_n = len(cells) == 1 and grid.values[row, cells[0]] == grid.height - row - 1 > 0
             return row + int(is_n and len(used) > 1 and row + 2 < grid.height)
         if len(cells) > 1 and (filled[row, used[-1]] or len(cells) >= len(used) - 1):
             return row
-    return grid.height - 1
+    return most
 
 
 def _align_header(grid: Grid) -> Grid:
@@ -77,12 +78,27 @@ def _align_header(grid: Grid) -> Grid:
     return replace(grid, values=values, codes=codes)
 
 
+def _tidy_right(grid: Grid, notes: list[str]) -> Grid:
+    """Drop a last column of totals or of remarks, or move one of names to the left."""
+    if grid.width < 3 or grid.height < 3:
+        return grid
+    last, others = grid.width - 1, list(range(grid.width - 1))
+    if grid.codes[1:, last].all() and set(grid.codes[1:, last]) == set(grid.codes[0, others]):
+        return grid.part(ALL, [last, *others])
+    is_remarks = grid.codes[0, last] and np.isnan(grid.values[:, last]).all()
+    heads_a_row = grid.codes[0, last] in grid.codes[1:, :_MOST_HEADERS]
+    if words(grid.text(0, last)) in TOTALS or (is_remarks and not heads_a_row):
+        notes.append(f"ignored: the column {quote(grid.text(0, last))} of {grid.source}")
+        return grid.part(ALL, others)
+    return grid
+
+
 def _count_headers(grid: Grid, options: Options) -> tuple[int, int]:
     """How many rows at the top, and how many columns at the left, are labels."""
-    is_text = grid.codes > 0
-    top = _count_texts(is_text[:_MOST_HEADERS, min(grid.width // 2, _MOST_HEADERS) :])
-    top = min(top, grid.height - 1)
-    left = min(_count_texts(is_text[top:, :_MOST_HEADERS].T), grid.width - 1)
+    is_text, is_number = grid.codes > 0, np.isfinite(grid.values)
+    inner = min(grid.width // 2, _MOST_HEADERS)  # the columns from here on hold no labels
+    top = _count_texts(is_text[:-1, inner:], is_number[:-1, inner:])
+    left = _count_texts(is_text[top:, :-1].T, is_number[top:, :-1].T)
     rest = grid.part(slice(top, None), slice(left, None))
     if rest.height == rest.width + 1 > 2 and is_count(rest.values[0]):
         return top + 1, left
@@ -93,14 +109,10 @@ def _count_headers(grid: Grid, options: Options) -> tuple[int, int]:
     return top, left
 
 
-def _count_texts(is_text: np.ndarray) -> int:
-    """The rows up to the last that is mostly text. A slip among numbers makes no header."""
-    mostly = np.flatnonzero(2 * is_text.sum(axis=1) > is_text.shape[1])
-    return (
-        int(mostly[-1]) + 1
-        if len(mostly) and mostly[0] <= 1 and len(mostly) > mostly[-1] - 1
-        else 0
-    )
+def _count_texts(is_text: Mask, is_number: Mask) -> int:
+    """The rows down to the last that has more texts than numbers; one slip makes no header."""
+    texts, numbers = (mask[:_MOST_HEADERS].sum(axis=1) for mask in (is_text, is_number))
+    return int(np.flatnonzero(texts > numbers).max(initial=-1)) + 1
 
 
 def _has_numbered_border(grid: Grid, options: Options) -> bool:
@@ -145,18 +157,17 @@ def _check_square(body: Grid) -> None:
 
 def _namings(headers: list[Grid]) -> list[Names]:
     """A caption such as 'Destination', merged or repeated along a header, names no node."""
-    return [
-        header.names()
-        for header in headers
-        if header.codes.size == 1
-        or np.isfinite(header.values).any()
-        or len(np.unique(header.codes)) > 1 + (not header.filled().all())
-    ]
+
+    def is_caption(header: Grid) -> bool:
+        texts = np.unique(header.codes[header.codes > 0])
+        return header.codes.size > 1 and len(texts) <= 1 and np.isnan(header.values).all().item()
+
+    return [header.names() for header in headers if not is_caption(header)]
 
 
 def _order(
     source: str, n: int, down: list[Names], across: list[Names], notes: list[str]
-) -> tuple[Labels, np.ndarray, np.ndarray]:
+) -> tuple[Labels, Ints, Ints]:
     """The labels, and the orders that make row i and column i the same node."""
     if not down or not across:
         labels, order = label(source, n, down or across)
@@ -170,8 +181,6 @@ def _order(
         notes.append(f"{source}: rows and columns are named differently; taken to be in one order")
         columns = rows
     if not row_labels.namings:
-        row_labels = replace(
-            row_labels,
-            namings=tuple(tuple(x[i] for i in columns) for x in across if not is_numbering(x)),
-        )
+        names = (tuple(x[i] for i in columns) for x in across if not is_numbering(x))
+        row_labels = replace(row_labels, namings=tuple(names))
     return replace(row_labels, source=source), rows, columns

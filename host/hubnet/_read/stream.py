@@ -18,6 +18,7 @@ from .words import quote, role
 _PUNCTUATION = str.maketrans(dict.fromkeys(';|[]{}"', " "))
 _GROUP_MARK = re.compile(rf"(?<=\d)[{notation.GROUPING.strip(' ')}](?=\d{{3}}(?!\d))")
 _COMMENT = re.compile(r"#|//")
+_NO_VALUE = {"nan", "inf", "infinity", "na", "n/a", "null", "none"}
 _BLANK = re.compile(r"\s")
 
 
@@ -28,7 +29,7 @@ class Remark(NamedTuple):
     line: int
     text: str
     stray: str | None  # its first word, unless it is marked as a comment
-    mostly_numbers: bool = False  # and so more likely data with a slip in it
+    suspect: bool = False  # more like data with a slip in it than like prose
 
 
 class _Piece(NamedTuple):
@@ -67,6 +68,14 @@ class Stream:
         opens = start == 0 or self.line(start - 1) < line
         closes = end >= len(self.values) or self.line(end) > line
         return opens and closes and self.line(end - 1) == line
+
+    def opens_with_line(self, count: int) -> bool:
+        """Whether the first numbers are a line by design, and not because every line is as long."""
+        if not 0 < count <= len(self.values) or not self.is_line(0, count):
+            return False
+        rows = len(self.values) // count
+        starts = (count * row for row in {1, rows // 2, rows * 3 // 4} if 0 < row < rows)
+        return not all(self.is_line(start, start + count) for start in starts)
 
     def slip(self, remark: Remark) -> InputError:
         return notation.not_a_number(f"{self.name}, line {remark.line}", remark.stray or "")
@@ -127,8 +136,8 @@ class Stream:
         if strays and len(numbers) > 1 and all(_is_heading(cells[i]) for i in strays):
             remarks += [Remark(at + i - k, line, cells[i], cells[i]) for k, i in enumerate(strays)]
         elif strays:
-            mostly_numbers = len(numbers) > len(strays)
-            return [], [*remarks, Remark(at, line, text.strip(), cells[strays[0]], mostly_numbers)]
+            suspect = _is_spoilt_data(cells, strays, at)
+            return [], [*remarks, Remark(at, line, text.strip(), cells[strays[0]], suspect)]
         if comment and not numbers:
             remarks.append(Remark(at, line, comment[0].strip(), None))
         return numbers, remarks
@@ -137,6 +146,15 @@ class Stream:
 def describe(remarks: list[Remark]) -> str:
     first = f"line {remarks[0].line}, {quote(remarks[0].text)}"
     return first if len(remarks) == 1 else f"{len(remarks)} lines of text, the first being {first}"
+
+
+def _is_spoilt_data(cells: list[str], strays: list[int], at: int) -> bool:
+    numbers = len(cells) - len(strays)
+    stray = cells[strays[0]].lstrip("-+.").lower()
+    if len(cells) < 3 and (stray in _NO_VALUE or (at and stray[:1].isdigit())):
+        return True
+    is_title = at == 0 == strays[0] and numbers < 3  # which may give a size and a year
+    return numbers > len(strays) and not is_title
 
 
 def _is_heading(word: str) -> bool:
@@ -158,7 +176,6 @@ def _spans(text: str) -> Iterator[tuple[int, int]]:
 def _commas_separate(sample: str) -> bool:
     """Whether commas stand between numbers, rather than within them."""
     lines = [line for line in sample.split("\n") if not re.search(r"[^\W\deE]", line)]
-    cells = [cell for cell in " ".join(lines).replace(";", " ").split() if "," in cell][:1000]
-    return sum(
-        notation.is_number(c.strip('"').replace('","', ",,")) and c[-1] != "," for c in cells
-    ) < 0.9 * len(cells)
+    cells = [cell for cell in re.split(r"[\s;]+", " ".join(lines)) if "," in cell][:1000]
+    within = sum(notation.is_number(cell.strip('"')) and cell[-1] != "," for cell in cells)
+    return within < 0.9 * len(cells)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubnet_reference.errors import InputError
+from hubnet_reference.problem import Ints
 
 from .dataset import Dataset, euclidean, great_circle
 from .grid import Grid
@@ -21,6 +22,8 @@ from .words import Role
 
 def read_matrix(grid: Grid, role: Role, options: Options, notes: list[str]) -> Matrix:
     grid = cut_bottom(grid, notes)
+    if np.isnan(grid.values).all() and grid.height < 3:
+        raise InputError(f"{grid.source} holds no numbers")
     long = options.layout not in TABLE_LAYOUTS and is_long(grid)
     matrix = (read_long if long else read_square)(grid, role, options, notes)
     notes.append(f"{role}: {grid.source}, {matrix.labels.n} nodes, {matrix.form}")
@@ -30,20 +33,11 @@ def read_matrix(grid: Grid, role: Role, options: Options, notes: list[str]) -> M
 def join(flows: Matrix, distances: Matrix | None, nodes: Nodes | None, notes: list[str]) -> Dataset:
     """The nodes keep the order of the first input that has one, in the order of the arguments."""
     parts = [part.labels for part in (flows, distances, nodes) if part]
-    leader = next((labels for labels in parts if labels.ordered), parts[0])
-    labels = _pool(leader, parts)
-
-    def order(theirs: Labels) -> np.ndarray:
-        return np.arange(labels.n) if theirs is leader else match(labels, theirs, notes)
-
-    def arranged(matrix: Matrix) -> np.ndarray:
-        places = order(matrix.labels)
-        return matrix.values[np.ix_(places, places)]
-
-    flow_values = arranged(flows)
-    nodes = nodes.take(order(nodes.labels)) if nodes else None
+    labels, orders = _align(parts, notes)
+    flow_values = flows.values[np.ix_(orders[0], orders[0])]
+    nodes = nodes.take(orders[-1]) if nodes else None
     if distances:
-        distance_values = arranged(distances)
+        distance_values = distances.values[np.ix_(orders[1], orders[1])]
         if (found := find_distances(flow_values, distance_values)) and found[0] == 0:
             notes.append("warning: the flows look more like distances than the distances do")
     elif nodes and nodes.coordinates is not None:
@@ -73,26 +67,30 @@ def _is_numeric(naming: tuple[str, ...]) -> bool:
     return naming[0].isdecimal()
 
 
-def _pool(leader: Labels, parts: list[Labels]) -> Labels:
-    """The leader's nodes under every name that the inputs have for them.
+def _align(parts: list[Labels], notes: list[str]) -> tuple[Labels, list[Ints]]:
+    """The nodes under every name that the inputs have for them, and their places in each input.
 
-    A table of nodes can thus link flows given by code to distances given by name.
+    The inputs that say most go first, so that a table of nodes can link flows given by number or
+    code to distances given by name.
     """
-    named = [labels for labels in parts if labels.namings and labels is not leader]
-    pooled = leader
-    for labels in sorted(named, key=lambda x: (not x.numbered, not x.ordered, -len(x.namings))):
-        order = match(pooled, labels, [])
-        if (
-            not leader.namings
-            and not leader.numbered
-            and (order != np.arange(leader.n)).any()
-            and labels.ordered
-        ):
+    leader = pooled = next((labels for labels in parts if labels.ordered), parts[0])
+    orders = [np.arange(leader.n)] * len(parts)
+    by_position = False  # whether the leader's nodes took their names from a mere order
+    for index, labels in sorted(enumerate(parts), key=lambda part: _rank(part[1])):
+        if labels is leader:
+            continue
+        orders[index] = order = match(pooled, labels, notes)
+        if by_position and labels.ordered and (order != np.arange(leader.n)).any():
             raise InputError(
                 f"{leader.source} has no names, and the other inputs order their nodes "
                 "differently, so it could follow either; name its nodes"
             )
+        if labels.namings and not pooled.namings:
+            by_position = not (leader.numbered and labels.numbered)
+            pooled = replace(pooled, source=labels.source)
         pooled = replace(pooled, namings=pooled.namings + labels.take(order).namings)
-        if not leader.namings:
-            pooled = replace(pooled, source=named[0].source)
-    return pooled
+    return replace(pooled, source=leader.source), orders
+
+
+def _rank(labels: Labels) -> tuple[bool, bool, bool, int]:
+    return not labels.namings, not labels.numbered, not labels.ordered, -len(labels.namings)

@@ -95,7 +95,7 @@ def _check_not_binary(name: str, head: str) -> None:
 
 def _decode_code_page(name: str, data: bytes, notes: list[str]) -> str:
     # The sample is sorted so that two files with the same names get the same guess.
-    start = max(0, re.search(rb"[\x80-\xff]|$", data).start() - 40)  # type: ignore[union-attr]
+    start = max(0, len(data) - len(data.lstrip(bytes(range(128)))) - 40)
     found = re.findall(rb"[A-Za-z\x80-\xff]+", data[start : start + CHUNK])
     sample = b" ".join(sorted({word for word in found if not word.isascii()}))
     codec = _latin_code_page(sample) or _other_code_page(sample)

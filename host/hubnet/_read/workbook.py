@@ -13,10 +13,9 @@ import numpy as np
 from hubnet_reference.errors import InputError
 
 from . import limits, notation
-from .grid import Batch, Grid, build
+from .grid import BATCH_CELLS, Batch, Grid, build
 from .words import quote
 
-_BATCH = 1 << 16
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1 << 20, 1 << 14
 _HEAD_ROWS = 30
 
@@ -45,7 +44,7 @@ class Workbook:
             with self._reading():
                 batches = list(self._batches(title, None))
             cells = (batch.cells for batch in batches)
-            mark = self._decimal or notation.decimal_mark(source, cells, point_is_usual=True)
+            mark = self._decimal or notation.decimal_mark(source, cells, point_is_usual=False)
             self._grids[title] = build(source, batches, mark, in_sheet=True)
         return self._grids[title]
 
@@ -64,7 +63,9 @@ class Workbook:
     def _batches(self, title: str, last_row: int | None) -> Iterator[Batch]:
         source, sheet = self._source(title), self._book[title]
         sheet.reset_dimensions()  # writers often state them wrongly
-        lines, widths, cells = [], [], []  # type: tuple[list[int], list[int], list[Any]]
+        lines: list[int] = []
+        widths: list[int] = []
+        cells: list[Any] = []
         count = 0
         for line, row in enumerate(sheet.iter_rows(max_row=last_row, values_only=True), 1):
             count += len(row)
@@ -78,7 +79,7 @@ class Workbook:
                 lines.append(line)
                 widths.append(width)
                 cells += row[:width]
-            if len(cells) > _BATCH:
+            if len(cells) > BATCH_CELLS:
                 yield _batch(lines, widths, cells)
                 lines, widths, cells = [], [], []
         if cells:
