@@ -1,5 +1,6 @@
 """The `hubnet` command. However it fails, it gives one message and an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -35,27 +36,43 @@ def hubnet() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # not every terminal has an α
+    streams = [
+        stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)
+    ]
+    for stream in streams:
+        stream.reconfigure(errors="backslashreplace")  # not every terminal has an α
+    # What a failure leaves half done, such as a workbook on a full disk, fails again when it is
+    # collected, and Python would print that traceback after our message.
+    usual, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        if status := _run(list(sys.argv[1:] if arguments is None else arguments)):
+            gc.collect()
+    finally:
+        sys.unraisablehook = usual
+    for stream in streams:
+        try:
+            stream.flush()
+        except OSError:
+            abandon(stream)
+    return status
+
+
+def _run(words: list[str]) -> int:
     try:
         # Not click's own `main`, which has other exit statuses and longer messages.
-        words = list(sys.argv[1:] if arguments is None else arguments)
         with hubnet.make_context("hubnet", words) as context:
             hubnet.invoke(context)
     except click.exceptions.Exit as leaving:
         return leaving.exit_code
-    except click.exceptions.NoArgsIsHelpError as usage:
-        usage.show()
-        return BAD_INPUT
-    except BrokenPipeError:
-        abandon(sys.stdout)  # the reader, such as `head`, has seen enough
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get("HUBNET_TRACEBACK"):
             raise
         status, message = _explain(error)
         with suppress(OSError):
-            click.echo(f"hubnet: {printable(message)}", err=True)
+            if isinstance(error, click.exceptions.NoArgsIsHelpError):
+                error.show()
+            else:
+                click.echo(f"hubnet: {printable(message)}", err=True)
         return status
     return 0
 

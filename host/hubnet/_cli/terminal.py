@@ -9,8 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Self, TextIO
 
-import click
-
 from hubnet_reference.errors import DeviceError, InputError
 
 from .._output.text import amount
@@ -28,7 +26,7 @@ class Interrupted(Exception):  # noqa: N818 - like KeyboardInterrupt, it is no e
 def say(text: str) -> None:
     """Print to standard output. If nobody is reading any more, the files are still wanted."""
     try:
-        click.echo(text)
+        print(text, flush=True)
     except OSError as error:
         abandon(sys.stdout)
         if not isinstance(error, BrokenPipeError):

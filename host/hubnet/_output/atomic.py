@@ -15,10 +15,13 @@ def check_target(path: Path, suffixes: Collection[str]) -> str:
     if suffix not in suffixes:
         raise InputError(f"cannot write {path}: its name must end in {' or '.join(suffixes)}")
     folder = Path(os.path.realpath(path)).parent
-    if not folder.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {folder}")
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
+    try:
+        if not folder.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {folder}")
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+    except OSError as error:
+        raise unwritable(path, error) from None
     if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
         raise InputError(f"cannot write {path}: permission denied")
     return suffix

@@ -15,16 +15,17 @@ from .workers import Answers
 def solve_on_cluster(plan: Plan, todo: Sequence[int], device: str, address: str) -> Answers:
     """Closing the generator withdraws the cases that have not begun."""
     try:
-        from dask import config, delayed
+        from dask import delayed
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
         raise DeviceError("--cluster needs Dask: pip install 'hubnet[cluster]'") from None
-    # Dask logs tracebacks of what it also raises, and warns of the size of the matrices.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    # Dask logs tracebacks of what it also raises, from threads that outlive the client, and warns
+    # of the size of the matrices.
+    for name in "distributed", "distributed.client":
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", module="distributed")
-    patience = config.get("distributed.comm.timeouts.connect")
     try:
-        client = Client(address, set_as_default=False, timeout=patience)
+        client = Client(address, set_as_default=False)
     except ValueError as error:
         raise InputError(f"--cluster {address} is not a scheduler's address: {error}") from None
     except (OSError, RuntimeError):
@@ -37,7 +38,8 @@ def solve_on_cluster(plan: Plan, todo: Sequence[int], device: str, address: str)
             for future in as_completed(futures, loop=client.loop):
                 yield future.result()
         except (CancelledError, KilledWorker, OSError, ImportError) as error:
-            raise DeviceError(f"the cluster at {address} failed: {error}") from None
+            cause = " ".join(str(error).split())
+            raise DeviceError(f"the cluster at {address} failed: {cause}") from None
 
 
 def _solve(index: int, plan: Plan, device: str) -> tuple[int, Answer]:
