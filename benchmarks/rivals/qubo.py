@@ -20,7 +20,7 @@ from hubnet_reference.problem import Floats, Problem
 __all__ = ["MAX_NODES", "time_to_target"]
 
 STRENGTHS = (0.35, 0.5, 0.7, 0.85, 1.0, 1.4, 2.0)
-SWEEPS = (10, 30, 300)  # in one anneal; 3000 never won on CAB or AP
+SWEEPS = (10, 30, 300)  # in one anneal; 3000 lost on each of six CAB and AP cases
 BATCH_SWEEPS = 3000  # in one call of the sampler, so that settings compare at equal work
 TUNING_SEED = 2**31 - 1
 
