@@ -99,12 +99,10 @@ def _label(
     axes: "Axes", instance: Instance, points: Floats, areas: Floats, order: Ints, hubs: Ints
 ) -> None:
     """Put each name on the first side of its node where it hides nothing. Only spokes go bare."""
-    from matplotlib.transforms import Bbox
-
     radii = np.sqrt(areas) / 2
     reach = radii[:, None] * axes.figure.dpi / 72
     centres = axes.transData.transform(points)
-    taken = [Bbox(box) for box in np.stack([centres - reach, centres + reach], axis=1)]
+    lows, highs = centres - reach, centres + reach  # the corners of all that must stay in view
     for node in order:
         name = printable(instance.names[node]) if instance.names else str(node + 1)
         is_hub = node in hubs
@@ -124,10 +122,10 @@ def _label(
             label.set_verticalalignment(("center", "bottom", "top")[up])
             box = label.get_window_extent()
             on_page = all(axes.figure.bbox.contains(*corner) for corner in box.corners())
-            if on_page and not box.count_overlaps(taken):
+            if on_page and not ((lows < box.max) & (box.min < highs)).all(1).any():
                 break
         else:
             if not is_hub:
                 label.remove()
                 continue
-        taken.append(box)
+        lows, highs = np.vstack([lows, box.min]), np.vstack([highs, box.max])

@@ -1,0 +1,26 @@
+"""The examples in the manual run, and print what they show."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+from tests.host.answers.commands import run
+
+DOCS = Path(__file__).parents[3] / "docs"
+
+
+def test_the_command_line_page():
+    page = (DOCS / "command-line.md").read_text(encoding="utf-8")
+    examples = re.findall(r"^\$ hubnet (.*)\n((?:[^$`].*\n)*)", page, re.MULTILINE)
+    assert len(examples) == page.count("$ hubnet") > 0
+    for command, shown in examples:
+        status, out, err = run("", *shlex.split(command))
+        assert (status, err) == (0, ""), command
+        assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), out
+
+
+def test_the_python_page():
+    page = str(DOCS / "python-api.md")
+    failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
+    assert attempted and not failed
