@@ -6,6 +6,8 @@ Run it from the top of the checkout, with the `fuzz` and `dev` extras. Arguments
 """
 
 import io
+import random
+import re
 import sys
 import tempfile
 import warnings
@@ -33,6 +35,9 @@ ROLES = ("file", "flows", "distances", "node_table", "fixed_cost", "sheet")
 EXTRAS = ({}, {"missing": "zero"}, {"decimal": "comma"}, {"normalize": True, "nodes": 2})
 
 
+CELLS = b'|0|1|2|-1|1e308|1e-320|1,234|-|"|Total|from|to|flow|km|x|y|cost|#|:=|\n|,'.split(b"|")
+
+
 def as_sheet(xml: bytes) -> bytes:
     """Mutating a zip file would only ever break its checksum."""
     data = io.BytesIO()
@@ -56,6 +61,19 @@ def seeds() -> list[bytes]:
     return [bytes([ROLES.index(role)]) + text.encode() for role, text in texts]
 
 
+def mutate(data: bytes, most: int, seed: int) -> bytes:
+    """Half the time edit whole cells, since changed bytes seldom reach a table of another shape."""
+    rng = random.Random(seed)
+    if rng.random() < 0.5:
+        return atheris.Mutate(data, most)
+    pieces = re.split(rb"([ ,;\n])", data[1:])
+    for _ in range(rng.randint(1, 3)):
+        start, length = rng.randrange(len(pieces)), rng.choice([0, 1, 1, 2, 8, len(pieces)])
+        pieces[start : start + length] = [rng.choice(rng.choice([CELLS, pieces]))]
+    role = data[:1] if rng.random() < 0.9 else rng.randbytes(1)
+    return (role + b"".join(pieces))[:most]
+
+
 def try_reading(folder: Path, data: bytes) -> None:
     if not data:
         return
@@ -77,7 +95,8 @@ def main() -> None:
         (folder / "corpus").mkdir()
         for i, seed in enumerate(seeds()):
             (folder / "corpus" / str(i)).write_bytes(seed)
-        atheris.Setup([*sys.argv, str(folder / "corpus")], lambda data: try_reading(folder, data))
+        arguments = [*sys.argv, str(folder / "corpus")]
+        atheris.Setup(arguments, lambda data: try_reading(folder, data), custom_mutator=mutate)
         atheris.Fuzz()
 
 

@@ -20,6 +20,8 @@ def read_grid(name: str, text: str, decimal: str | None) -> Grid:
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _separator(name, text)
+    if separator != " ":
+        limits.check_count(name, text.count(separator), limits.MAX_CELLS, "cells")
     no_commas = "," not in text or (separator == "," and '"' not in text)
     usual = separator in ", |"
     if decimal is None and not (no_commas and (usual or "." not in text)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from hubnet_reference.problem import Floats, Ints
 from . import limits, notation
 
 Mask = NDArray[np.bool_]
+Codes = NDArray[np.int32]
 Part = slice | Ints | Mask | list[int]
 ALL = slice(None)
 BATCH_CELLS = 1 << 16
@@ -34,7 +36,7 @@ class Grid:
     source: str
     in_sheet: bool
     values: Floats  # NaN where there is no number
-    codes: NDArray[np.int32]  # into `texts`; 0 for a number or a blank
+    codes: Codes  # into `texts`; 0 for a number or a blank
     texts: list[str]
     lines: Ints
     columns: Ints
@@ -138,11 +140,21 @@ def build(source: str, batches: Iterable[Batch], mark: str, *, in_sheet: bool = 
     return grid
 
 
-def _convert(
-    cells: list[str], mark: str, vocabulary: dict[str, int]
-) -> tuple[Floats, NDArray[np.int32]]:
-    if (plain := notation.parse_plain(cells, mark)) is not None:
-        return plain, np.zeros(len(cells), np.int32)
+def _convert(cells: list[str], mark: str, vocabulary: dict[str, int]) -> tuple[Floats, Codes]:
+    """Each cell's value and its code. Most cells of a large table take the quick way."""
+    values, codes = np.empty(len(cells)), np.zeros(len(cells), np.int32)
+    quick = np.array([cell[:1].isdigit() for cell in cells])
+    plain = notation.parse_plain(list(compress(cells, quick.tolist())), mark)
+    if plain is None:
+        quick[:] = False
+    else:
+        values[quick] = plain
+    others = list(compress(cells, (~quick).tolist()))
+    values[~quick], codes[~quick] = _convert_each(others, mark, vocabulary)
+    return values, codes
+
+
+def _convert_each(cells: list[str], mark: str, vocabulary: dict[str, int]) -> tuple[Floats, Codes]:
     distinct = {cell: i for i, cell in enumerate(dict.fromkeys(cells))}
     texts = [cell.strip() for cell in distinct]
     values = np.array([notation.parse(text, mark) for text in texts])

@@ -83,7 +83,7 @@ def readings(values: Floats) -> Iterator[Reading]:
 def _sizes_without_header(count: int) -> set[int]:
     """A pair of nodes takes 2, 4 or 6 numbers, and the diagonal may be left out."""
     sizes = {math.isqrt(count // width) + more for width in (2, 4, 6) for more in (0, 1)}
-    return {n for n in sizes if 1 <= n <= MAX_NODES}
+    return {n for n in sizes if 2 <= n <= MAX_NODES}
 
 
 def _bodies(values: Floats, n: int, header: int, end: int, trailer: Trailer) -> Iterator[Reading]:

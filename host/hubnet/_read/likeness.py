@@ -7,6 +7,7 @@ import numpy as np
 from hubnet_reference.problem import Floats
 
 _SAMPLE = 60  # nodes, which make 200,000 triangles
+_FEW = 10
 _SLACK = 1.05  # rounded and road distances break the triangle inequality a little
 _METRIC = 0.02  # the share of triangles that real distances may break by more
 _RANDOM = 0.2  # uniform random numbers break a sixth; real flows, with their long tail, more
@@ -34,10 +35,21 @@ def find_distances(first: Floats, second: Floats) -> tuple[int, str] | None:
     if np.array_equal(first, second):
         return 1, "the two are equal"
     shapes = _shape(first), _shape(second)
-    for index in 0, 1:
-        if reason := _outdoes(shapes[index], shapes[1 - index]):
-            return index, reason
+    if reason := _outdoes(shapes[1], shapes[0]):
+        return 1, reason
+    # Flows usually come first, so it takes stronger signs to say that they do not.
+    if (reason := _outdoes(*shapes)) and _is_beyond_chance(*shapes, len(first)):
+        return 0, reason
     return None
+
+
+def _is_beyond_chance(one: _Shape, other: _Shape, n: int) -> bool:
+    """Even flows among a few nodes can happen to obey the triangle inequality."""
+    if other.zeros > 0.5 or one.symmetric > other.symmetric:
+        return True
+    if n < _FEW:
+        return one.broken == 0 and other.broken > _RANDOM and one.symmetric >= other.symmetric
+    return one.broken < _METRIC / 4 or (one.broken < _METRIC and other.broken > _RANDOM)
 
 
 def _outdoes(one: _Shape, other: _Shape) -> str | None:

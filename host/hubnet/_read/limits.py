@@ -10,6 +10,7 @@ MAX_PART_BYTES = 32 * MIB  # its strings, styles and other parts, which are held
 MAX_CELLS = 36_000_000  # two matrices of MAX_NODES nodes, and room for their labels
 MAX_ROWS = 4_500_000  # a from,to,value table of 2,100 nodes
 MAX_LINE = 8 * MIB  # characters in one row of a table
+MAX_PROSE = 2 * MIB  # characters of text among the numbers of a benchmark
 MAX_TEXTS = 100_000  # different cells, or lines, that are no numbers
 
 

@@ -46,6 +46,7 @@ class Stream:
         self._commas_separate = _commas_separate(text[:CHUNK])
         self._mark = decimal or self._decimal_mark()
         self.remarks: list[Remark] = []
+        self._prose = 0  # characters in the remarks
         self._pieces: list[_Piece] = []
         self.values = self._read()
 
@@ -123,6 +124,8 @@ class Stream:
                 numbers, remarks = self._read_line(row, at + len(values), line)
                 values += numbers
                 self.remarks += remarks
+                self._prose += sum(len(remark.text) for remark in remarks)
+                limits.check_count(self.name, self._prose, limits.MAX_PROSE, "characters of text")
         return np.array(values)
 
     def _read_line(self, text: str, at: int, line: int) -> tuple[list[float], list[Remark]]:
@@ -133,13 +136,15 @@ class Stream:
         values = [notation.parse(cell, self._mark) for cell in cells]
         numbers = [value for value in values if not math.isnan(value)]
         strays = [i for i, value in enumerate(values) if math.isnan(value)]
-        if strays and len(numbers) > 1 and all(_is_heading(cells[i]) for i in strays):
+        # A heading may be wrapped in among the numbers, but "Demand 2024" is a title.
+        is_title = len(numbers) < 2 and strays[:1] == [0] and numbers not in ([0], [1])
+        if strays and not is_title and all(_is_heading(cells[i]) for i in strays):
             remarks += [Remark(at + i - k, line, cells[i], cells[i]) for k, i in enumerate(strays)]
         elif strays:
             suspect = _is_spoilt_data(cells, strays, at)
             return [], [*remarks, Remark(at, line, text.strip(), cells[strays[0]], suspect)]
-        if comment and not numbers:
-            remarks.append(Remark(at, line, comment[0].strip(), None))
+        if comment:
+            remarks.append(Remark(at + len(numbers), line, comment[0].strip(), None))
         return numbers, remarks
 
 

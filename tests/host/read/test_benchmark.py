@@ -20,7 +20,7 @@ every_layout = pytest.mark.parametrize("layout", BENCHMARKS)
 
 @every_layout
 @pytest.mark.parametrize("n", [3, 4, 5, 9, 30])
-@pytest.mark.parametrize("per_line", [None, 1, 7, 10**6])
+@pytest.mark.parametrize("per_line", [None, 1, 2, 7, 10**6])
 def test_a_layout_is_known_at_any_size_and_wrapping(save, layout, n, per_line):
     s = sample(n)
     assert_holds(read_any(save(spaced(BENCHMARKS[layout](s), per_line))), s)
@@ -52,7 +52,7 @@ def test_a_file_cut_short_is_never_another_instance(save, layout, diagonal):
             instance = read_any(save(text[:end]))
         except InputError:
             continue
-        if instance.problem.n > 1:  # a row or two can be a whole instance of one node
+        if instance.problem.n > 1:  # the row "1 1 0 0" is a whole instance of one node
             assert_holds(instance, s)
 
 
@@ -115,6 +115,15 @@ def test_two_matrices_that_look_alike_need_the_flag(save):
     with pytest.raises(InputError, match="--first flows or --first distances"):
         read_any(path)
     assert_holds(read_any(path, first="distances"), s)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_even_flows_do_not_pass_for_distances_that_break_triangles(save, seed):
+    s, rng = sample(20), np.random.default_rng(seed)
+    flows, distances = rng.uniform(1, 100, (2, 20, 20)) * (1 - np.eye(20))
+    s.flows, s.distances = flows + flows.T, np.triu(distances) + np.triu(distances).T
+    with pytest.raises(InputError, match="--first"):
+        read_any(save(spaced(BENCHMARKS["matrices"](s))))
 
 
 def test_a_header_that_could_be_a_trailer_needs_the_flag(save):

@@ -103,6 +103,12 @@ def test_one_long_row_among_many(save):
     assert_refused_cheaply("far more than the others", flows=save(text), distances=save("0", "d"))
 
 
+@pytest.mark.parametrize("piece", ["word ", "1 # note\n"])
+def test_endless_text(save, monkeypatch, piece):
+    monkeypatch.setattr(limits, "MAX_PROSE", 1000)
+    assert_refused_cheaply("characters of text", save(piece * 1000))
+
+
 def test_a_workbook_that_unpacks_too_far(save, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", limits.MIB)
     book = edited(SHEET, b"<sheetData>", b"<sheetData>" + b" " * limits.MIB)
