@@ -95,6 +95,8 @@ def _may_be_another(stream: Stream, reading: Reading) -> bool:
     """Any numbers pass for coordinates and flows, so another layout cut short can fit the count."""
     if reading.n == 1 or _has_coordinate_lines(stream, reading):
         return False
+    if reading.n > 3 and stream.values[1] == 0 and stream.is_line(1, reading.n):
+        return True  # a matrix that has lost a column
     headers = (1, 5) if reading.n > 2 else (reading.header,)
     return any(_opens_otherwise(stream.values[header:], reading.n) for header in headers)
 

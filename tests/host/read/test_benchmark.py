@@ -56,6 +56,13 @@ def test_a_file_cut_short_is_never_another_instance(save, layout, diagonal):
             assert_holds(instance, s)
 
 
+@pytest.mark.parametrize("n", [4, 5, 6])
+def test_matrices_that_lost_a_column_are_not_coordinates(save, n):
+    header, *rows = BENCHMARKS["matrices"](sample(n))
+    with pytest.raises(InputError):
+        read_any(save(spaced([header, *(row[:-1] for row in rows)])))
+
+
 @every_layout
 @pytest.mark.parametrize("bad", ["nan", "inf", "1e999", "12x", "-3"])
 def test_a_bad_value_is_refused_with_its_line(save, layout, bad):
