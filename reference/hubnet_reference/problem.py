@@ -5,6 +5,7 @@ Nodes are numbered from 0 here, and from 1 in every message.
 
 import math
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -69,9 +70,9 @@ class Problem:
             "flows": flows,
             "distances": distances,
             "fixed_costs": np.broadcast_to(fixed_costs, n),
-            "alpha": float(_amounts("transfer factor α", self.alpha)),
-            "collect": float(_amounts("collection factor χ", self.collect)),
-            "distribute": float(_amounts("distribution factor δ", self.distribute)),
+            "alpha": _factor("transfer factor α", self.alpha),
+            "collect": _factor("collection factor χ", self.collect),
+            "distribute": _factor("distribution factor δ", self.distribute),
             "required": frozenset(self.required),
             "forbidden": frozenset(self.forbidden),
         }
@@ -85,6 +86,9 @@ class Problem:
             raise InputError("the costs are too large for floating point; scale the data down")
 
     def _check_hubs(self) -> None:
+        for number in (*self.required, *self.forbidden, self.hubs or 0):
+            if not isinstance(number, Integral):
+                raise InputError(f"hubs are named and counted in whole numbers, not {number!r}")
         for node in sorted(self.required | self.forbidden):
             if not 0 <= node < self.n:
                 raise InputError(f"there is no node {node + 1}: the nodes are 1 to {self.n}")
@@ -156,6 +160,12 @@ def _amounts(what: str, values: ArrayLike) -> Floats:
         raise InputError(f"the {what}{where} is {array[index]:g}; it must be finite and 0 or more")
     array.flags.writeable = False
     return array
+
+
+def _factor(what: str, value: ArrayLike) -> float:
+    if np.size(value) != 1:
+        raise InputError(f"the {what} must be one number, not {np.size(value)}")
+    return _amounts(what, value).item()
 
 
 def _matrix(what: str, values: ArrayLike) -> Floats:

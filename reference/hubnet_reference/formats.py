@@ -1,0 +1,50 @@
+"""The number formats and fixed rules that the model, the kernel and the gateware share.
+
+Every word that is multiplied fits the iCE40's 16×16 multiplier, and every word a lane stores fits
+the ECP5's 18-bit block RAM. All cores use the same widths, so all give the same answer.
+"""
+
+# Coefficients, all unsigned. Each row i is divided by its mass, so that a light node's costs are
+# held as finely as a heavy one's.
+ACCESS_BITS = 18  # C[i,k]; full scale is the longest distance
+FACTOR_BITS = 16  # S[i,j], Z[i,l], d[k,l] and what scales them; all are fractions of 1
+MASS_BITS = 14  # one node's mass
+TOTAL_MASS_BITS = 16  # the sum of all masses
+PRICE_BITS = 32  # a hub's cost, signed, in the unit of the network's cost
+
+# The field G = C + Z·d, a row's offset and the allocation neurons x share one unsigned format.
+# It spans twice the range of C in as many bits.
+FIELD_BITS = 18
+FIELD_MAX = 2**FIELD_BITS - 1
+ACCESS_SHIFT = 2 * FACTOR_BITS - ACCESS_BITS  # from the unit of Z·d to that of C
+PULL_SHIFT = FIELD_BITS - FACTOR_BITS  # a pull drops these bits to enter the multiplier
+UNIT_BITS = 14  # the value of an x that is fully on
+
+# One unit of cost is 2**PRICE_SHIFT of mass × C. That leaves room in a price for twice the dearest
+# possible routing, beyond which its size cannot matter.
+PRICE_SHIFT = 5
+ROW_COST_SHIFT = PRICE_SHIFT + 1  # from mass × (C + G), which is twice a row's cost
+COLUMN_SHIFT = PRICE_SHIFT - 1 - PULL_SHIFT  # from mass × pull
+
+# Hub neurons: the output y lies in [0, ONE], and the potential v is signed.
+HUB_FRACTION_BITS = 10
+ONE = 1 << HUB_FRACTION_BITS
+POTENTIAL_BITS = 16
+REQUIRED = 2 ** (POTENTIAL_BITS - 1) - 1  # v of a node that must be a hub
+TAKEN = -REQUIRED - 1  # v of a node that the read-out has already chosen
+OUSTED = TAKEN + 1  # the lowest v that can still be chosen
+GAIN_FRACTION_BITS = POTENTIAL_BITS - 1
+
+# A hub neuron excites itself by y/8, which drives it to a corner. While Σy is held it can take y/4.
+FEEDBACK_SHIFT = 3
+DEAD = -ONE // 8  # a column whose v is no higher leaves the projection until the next update
+KICK_BITS = 8
+KICK_SHIFT = HUB_FRACTION_BITS - 1 - KICK_BITS  # kicks lie within ±ONE/4
+JOLT_SHIFT = KICK_SHIFT + 5  # and jolts, which scatter the hubs, within ±8·ONE
+CYCLE = 16  # anneals: the first half start from the best network, and the rest wander
+JOLT_EVERY = 4  # wandering anneals
+MAX_HALVINGS = 7  # of the correction towards Σy = p
+SWEEPS = 4  # the most winner-take-all sweeps that one read-out gets
+
+UPDATE_COUNT_BITS = 20
+SHORTLIST = 2  # networks that the core keeps, for the host to cost exactly
