@@ -1,0 +1,38 @@
+"""Why no accumulator can overflow, checked whenever a core is elaborated.
+
+Sums never saturate, so their order does not matter, nor therefore the number of lanes. Two
+bounds on an instance make that so; `hubnet_reference.scaling` gives them, and the driver checks
+them again before it loads anything: the masses sum to less than 2**16, and so does each row of S.
+"""
+
+from hubnet_reference import formats as f
+
+from . import protocol
+from .geometry import Geometry
+from .lane import LEVEL_BITS, SUM_BITS
+from .ports import COLUMN_SUM_BITS
+
+
+def check_bounds(geometry: Geometry) -> None:
+    """Raise ValueError if the worst instance that fits could overflow any register."""
+    factor, access, unit = (2**bits - 1 for bits in (f.FACTOR_BITS, f.ACCESS_BITS, f.UNIT_BITS))
+    total_mass, price = 2**f.TOTAL_MASS_BITS - 1, 2 ** (f.PRICE_BITS - 1)
+    product = factor * factor + 2**f.ACCESS_SHIFT // 2  # a row of Z sums to what that of S does
+    column_sum = total_mass * (f.FIELD_MAX >> f.PULL_SHIFT)
+    routing = total_mass * (access + 2 * f.FIELD_MAX) >> f.ROW_COST_SHIFT
+    cost = routing + geometry.capacity * price
+    # The largest magnitude that each can hold, and its bits, leaving out any sign.
+    registers = {
+        "a lane's sum for Z·d": (product, SUM_BITS),
+        "the field": (access + (product >> f.ACCESS_SHIFT) >> 1, f.FIELD_BITS),
+        "a column's sum in the chain": (column_sum, SUM_BITS),
+        "a column's sum over the slots": (column_sum, COLUMN_SUM_BITS),
+        "a row's next offset": (2 * f.FIELD_MAX + unit, LEVEL_BITS - 1),
+        "a network's cost": (cost, geometry.cost_bits - 1),
+        "a network's cost in a reply": (cost, protocol.COST_BITS - 1),
+        "a lane's address in a request": (geometry.depth - 1, 16),
+        "the number of hubs to aim for": (geometry.capacity + 1, geometry.count_bits),
+    }
+    for name, (largest, bits) in registers.items():
+        if largest >= 2**bits:
+            raise ValueError(f"{name} can reach {largest}, which does not fit in {bits} bits")

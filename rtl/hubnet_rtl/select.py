@@ -1,0 +1,65 @@
+"""The first step of the read-out: which nodes are hubs."""
+
+from amaranth import Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from hubnet_reference import formats as f
+
+from .clamp import column_layout
+from .geometry import Geometry
+from .parts import register, store
+from .ports import tables
+
+
+class Select(wiring.Component):
+    """Lists hubs in order of potential. Each takes one pass, and a last pass finds no more.
+
+    Ports
+        start, done: pulses.
+        target: how many to take. With 0, all that are over half on, and at least one.
+        scan: a pulse that asks for a PEEK pass, which comes back on `potentials`.
+        count: how many were taken.
+    """
+
+    def __init__(self, geometry: Geometry) -> None:
+        super().__init__(
+            {
+                "start": In(1),
+                "done": Out(1),
+                "target": In(geometry.count_bits),
+                "scan": Out(1),
+                "potentials": In(column_layout(geometry)),
+                "count": Out(geometry.count_bits),
+                **tables(geometry, writes="hubs potential"),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        offered = self.potentials
+        running, deciding = Signal(), Signal()
+        highest = Signal(signed(f.POTENTIAL_BITS), reset_less=True)
+        leader = Signal.like(offered.column, reset_less=True)
+
+        with m.If(self.scan):
+            m.d.sync += highest.eq(f.TAKEN)
+        with m.Elif(offered.valid & (offered.value > highest)):
+            m.d.sync += [highest.eq(offered.value), leader.eq(offered.column)]
+
+        short = Mux(self.target.any(), self.count < self.target, highest > f.ONE // 2)
+        wanted = short | (self.count == 0) | (highest == f.REQUIRED)
+        take = deciding & register(m, wanted & (highest != f.TAKEN))
+        m.d.sync += [
+            running.eq(self.start | running & ~self.done),
+            deciding.eq(running & offered.end),
+        ]
+        m.d.comb += [self.scan.eq(self.start | take), self.done.eq(deciding & ~take)]
+
+        store(m, self.write_hubs, self.count, leader, take)
+        store(m, self.write_potential, leader, f.TAKEN % 2**f.POTENTIAL_BITS, take)
+        with m.If(self.start):
+            m.d.sync += self.count.eq(0)
+        with m.Elif(take):
+            m.d.sync += self.count.eq(self.count + 1)
+        return m

@@ -1,0 +1,150 @@
+"""The hub neurons' gradient step, taken as their column sums leave the chain."""
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from hubnet_reference import formats as f
+
+from .geometry import Geometry
+from .lane import SUM_BITS
+from .parts import delay, fetch, rectify, register, saturate, store
+from .ports import COLUMN_SUM_BITS, OUTPUT_BITS, settings_layout, tables
+from .tokens import Op, token_layout
+
+
+def mood_layout(geometry: Geometry) -> data.StructLayout:
+    """What the schedule has drawn for this update."""
+    return data.StructLayout(
+        {
+            "random": 32,
+            "gain": signed(f.POTENTIAL_BITS),
+            "own": f.FACTOR_BITS,
+            "kick": 1,
+            "jolt": 1,
+            "oust": 1,
+            "ousted": geometry.node_bits,
+            "target": geometry.count_bits,  # the number of hubs to aim for, or 0
+        }
+    )
+
+
+class Step(wiring.Component):
+    """v = y + feedback + gain · (pull − price) − level + kick, for one column a cycle.
+
+    It also sums up what the clamp will need for its projection onto Σy = p.
+
+    Ports
+        token, sum: from the end of the chain.
+        set_level: gives the multiplier on Σy = p its starting value.
+        done: a pulse, early enough that a clamp started on the next cycle wastes none.
+        correction, may_drop: good from 4 cycles after `done` until the next round's last slot.
+    """
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
+        super().__init__(
+            {
+                "token": In(token_layout(geometry)),
+                "sum": In(SUM_BITS),
+                "settings": In(settings_layout(geometry)),
+                "mood": In(mood_layout(geometry)),
+                "set_level": In(1),
+                "done": Out(1),
+                "correction": Out(signed(OUTPUT_BITS)),
+                "may_drop": Out(1),
+                **tables(geometry, reads="potential price output node", writes="potential"),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        token, mood = self.token, self.mood
+        pulling = token.op == Op.PROJECT
+        k = delay(m, token.aux[: self._geometry.node_bits], 6)
+        valid = delay(m, pulling & token.last, 6, reset=True)
+        end = delay(m, (token.op == Op.OFFSET) & token.last, 7, reset=True)
+        m.d.comb += self.done.eq(end[3])
+        pinned = register(m, mood.target.any())
+
+        level = Signal(signed(f.POTENTIAL_BITS), reset_less=True)
+        with m.If(self.set_level):
+            m.d.sync += level.eq(self.settings.start_level)
+        with m.Elif(end[7]):
+            m.d.sync += level.eq(saturate(level + self.correction, f.POTENTIAL_BITS))
+
+        # Stages 0 and 1: add this slot's sum to those of the slots before.
+        earlier = fetch(m, self.read_potential, k[0], pulling & ~token.first)
+        self.pull = register(
+            m, self.sum + Mux(register(m, token.first), 0, earlier), COLUMN_SUM_BITS
+        )
+        unfinished = delay(m, pulling & ~token.last, 2)[2]
+
+        # Stages 2 to 4: the gradient, and everything else that goes into v.
+        price = fetch(m, self.read_price, k[1], valid[1])
+        excess = register(m, self.pull[f.COLUMN_SHIFT :] - price)
+        gradient = register(m, saturate(excess >> self.settings.gain_shift, f.POTENTIAL_BITS))
+        move = register(m, gradient * mood.gain)[f.GAIN_FRACTION_BITS :].as_signed()
+        y = fetch(m, self.read_output, k[2], valid[2])
+        feedback = Mux(pinned, y[f.FEEDBACK_SHIFT - 1 :], y[f.FEEDBACK_SHIFT :])
+        drift = register(m, self._kick(m, k[2]) - level)
+        bias = register(m, register(m, y + feedback) + drift)
+
+        # Stage 5. Saturation leaves out the two extremes, which mark required and taken hubs.
+        v = saturate(move + bias, f.POTENTIAL_BITS)
+        extreme = register(m, v)
+        required = register(m, fetch(m, self.read_node, k[4], valid[4]).required)
+        ousted = register(m, mood.oust & (k[5] == mood.ousted))
+        self.v = v = Signal(signed(f.POTENTIAL_BITS))
+        with m.If(required):
+            m.d.comb += v.eq(f.REQUIRED)
+        with m.Elif(ousted | (extreme == f.TAKEN)):
+            m.d.comb += v.eq(f.OUSTED)
+        with m.Else():
+            m.d.comb += v.eq(Mux(extreme == f.REQUIRED, f.REQUIRED - 1, extreme))
+
+        # Stage 6. An unfinished sum is written in stage 2, but never within four cycles of a v.
+        word = Cat(Mux(unfinished, self.pull, v)[: len(v)], self.pull[len(v) :])
+        store(m, self.write_potential, Mux(unfinished, k[2], k[6]), word, unfinished | valid[6])
+        self._sum_up(m, v, valid[6], end[6], pinned)
+        return m
+
+    def _kick(self, m: Module, k: Value) -> Value:
+        """A Toeplitz hash of the column's number. It is the same in every round of an update."""
+        random, bits = self.mood.random, f.KICK_BITS
+        hashed = random[-bits:] ^ Const(1 << bits - 1, bits)
+        for index, bit in enumerate(k):
+            hashed ^= random[index : index + bits] & bit.replicate(bits)
+        hashed = hashed.as_signed()
+        kick = Mux(self.mood.jolt, hashed << f.JOLT_SHIFT, hashed << f.KICK_SHIFT)
+        return Mux(self.mood.kick, kick, 0)
+
+    def _sum_up(self, m: Module, v: Value, valid: Value, end: Value, pinned: Value) -> None:
+        """One Newton step towards Σy = p, whose slope is the number of neurons between the rails."""
+        count_bits, target = self._geometry.count_bits, self.mood.target
+        error = Signal(signed(count_bits + OUTPUT_BITS), reset_less=True)
+        steepness = Signal(signed(count_bits + 1), reset_less=True)  # the slope, less 1
+        lacking = Signal(signed(count_bits + 1), reset_less=True)  # columns, before any may drop
+        y = rectify(v, f.HUB_FRACTION_BITS)
+        with m.If(self.token.op == Op.ROW):
+            m.d.sync += [
+                error.eq(-target << f.HUB_FRACTION_BITS),
+                steepness.eq(-1),
+                lacking.eq(target - pinned),
+            ]
+        with m.Elif(valid):
+            m.d.sync += [
+                error.eq(error + y),
+                steepness.eq(steepness + y[: f.HUB_FRACTION_BITS].any()),
+                lacking.eq(lacking - (v > f.DEAD)),
+            ]
+
+        halvings = Signal(range(f.MAX_HALVINGS + 1))
+        for bit in range(count_bits):
+            with m.If(steepness[bit] & ~steepness[-1]):
+                m.d.comb += halvings.eq(min(bit + 1, f.MAX_HALVINGS))
+        with m.If(end):
+            m.d.sync += [
+                self.correction.eq(Mux(pinned, saturate(error >> halvings, OUTPUT_BITS), 0)),
+                self.may_drop.eq(lacking[-1]),
+            ]

@@ -1,0 +1,187 @@
+"""The matrix-vector update: the tokens for Z = S·X, and then for G = C + Z·d."""
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from hubnet_reference import formats as f
+
+from .distances import distance_port
+from .geometry import Geometry
+from .parts import delay, fetch, register
+from .ports import settings_layout, tables
+from .tokens import Op, emit, slot_layout, token_layout
+
+
+class Update(wiring.Component):
+    """Updates one slot's rows, one product a cycle in every lane.
+
+    X is a network, so each row of it has one entry that is not zero, and Z has a column only for
+    each cluster (and plane): these are the terms. No zero is ever multiplied.
+
+    Ports
+        start, done: pulses. The other inputs must be steady in between.
+        clusters: how many hubs the network has.
+        blank: there is no network yet, so G = C. The offsets get their starting value.
+        hubs_only: update only the hubs' columns.
+        own: the factor on the distance from a column to its own hub.
+    """
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
+        super().__init__(
+            {
+                "start": In(1),
+                "done": Out(1),
+                "settings": In(settings_layout(geometry)),
+                "slot": In(slot_layout(geometry)),
+                "clusters": In(geometry.count_bits),
+                "blank": In(1),
+                "hubs_only": In(1),
+                "own": In(f.FACTOR_BITS),
+                "token": Out(token_layout(geometry)),
+                "distance": Out(distance_port(geometry)),
+                **tables(geometry, reads="hubs head link allocation"),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        node_bits, directed = self._geometry.node_bits, self.settings.directed
+        term = Signal(node_bits + 1)
+        column = Signal(node_bits)
+        final_term = register(m, Mux(self.blank, 0, (self.clusters << directed) - 1), len(term))
+        columns = Mux(self.hubs_only, self.clusters, self.settings.nodes)
+        final_column = register(m, columns - 1, node_bits)
+        cluster, plane = term >> directed, term[0] & directed
+
+        naming, multiplying, reading_hub, walking, opening = (Signal() for _ in range(5))
+        hub = fetch(
+            m, self.read_hubs, Mux(naming, column, cluster), naming | multiplying | reading_hub
+        )
+        held_hub = register(m, hub)
+
+        # Walking a cluster's list: each cycle gives one node and asks for the next.
+        at_head = register(m, opening)
+        node = Mux(at_head, fetch(m, self.read_head, hub, opening), self.read_link.data)
+        fetch(m, self.read_link, node, walking)
+        walk_ends = Signal()
+        walked_hub = Signal(node_bits, reset_less=True)
+        m.d.comb += walk_ends.eq(node == walked_hub)
+
+        last_term, last_column = term == final_term, column == final_column
+        with m.FSM():
+
+            def begin_column() -> None:
+                with m.If(self.hubs_only):
+                    m.next = "NAME"
+                with m.Else():
+                    m.next = "MULTIPLY"
+
+            with m.State("IDLE"):
+                # Wait for a slot.
+                m.d.sync += [term.eq(0), column.eq(0)]
+                with m.If(self.start & self.blank):
+                    m.next = "MULTIPLY"
+                with m.Elif(self.start):
+                    m.next = "HUB"
+            with m.State("HUB"):
+                # Look up this term's hub.
+                m.d.comb += reading_hub.eq(1)
+                m.next = "HEAD"
+            with m.State("HEAD"):
+                # Look up the first node of its cluster.
+                m.d.comb += opening.eq(1)
+                m.d.sync += walked_hub.eq(hub)
+                m.next = "WALK"
+            with m.State("WALK"):
+                # Add each of its nodes to Z.
+                m.d.comb += walking.eq(1)
+                with m.If(walk_ends):
+                    m.d.sync += term.eq(Mux(last_term, 0, term + 1))
+                    m.next = "HUB"
+                    with m.If(last_term):
+                        begin_column()
+            with m.State("NAME"):
+                # Look up which hub's column is next.
+                m.d.comb += naming.eq(1)
+                m.next = "MULTIPLY"
+            with m.State("MULTIPLY"):
+                # One term of one column of G.
+                m.d.comb += multiplying.eq(1)
+                m.d.sync += term.eq(Mux(last_term, 0, term + 1))
+                with m.If(last_term):
+                    m.d.sync += column.eq(column + 1)
+                    begin_column()
+                    with m.If(last_column):
+                        m.next = "IDLE"
+
+        with m.If(self.start & self.blank):
+            emit(
+                m,
+                self.token,
+                Op.LOAD_OFFSET,
+                address=self.slot.word,
+                operand=self.settings.start_offset,
+            )
+
+        # Z lies at the top of the memory, from the last word down.
+        valid, walked = register(m, walking), register(m, node)
+        first, last, walked_term = register(m, at_head), register(m, walk_ends), register(m, term)
+        with m.If(valid):
+            pair = self.slot.base + walked
+            aux = Mux(directed, Cat(walked_term[0], pair), pair)
+            emit(
+                m,
+                self.token,
+                Op.TRAFFIC,
+                first=first,
+                last=last,
+                aux=aux,
+                address=-1 - walked_term,
+                operand=1,
+            )
+
+        named = Signal(node_bits, reset_less=True)  # the column, two cycles after its term
+        with m.If(register(m, naming) | ~self.hubs_only):
+            m.d.sync += named.eq(Mux(self.hubs_only, hub, register(m, column)))
+        self._multiply(m, multiplying, last_term, last_term & last_column, plane, named, held_hub)
+        return m
+
+    def _multiply(
+        self, m: Module, valid: Value, last: Value, end: Value, plane: Value, k: Value, hub: Value
+    ) -> None:
+        """Fetch and scale d for each term, and emit it. `k` and `hub` lag the rest by two cycles."""
+        fetched = 2 + self._geometry.distance_latency
+        leaving = fetched + 2
+        valid = delay(m, valid, leaving, reset=True)
+        # The next slot or stage may read G as soon as it is done, so that waits for the write.
+        end = delay(m, valid[0] & end, leaving + 3, reset=True)
+        m.d.comb += self.done.eq(end[-1])
+
+        inbound = delay(m, plane, 2)[2]  # plane 1 is what a node receives: hub to column
+        m.d.comb += [
+            self.distance.row.eq(Mux(inbound, hub, k)),
+            self.distance.column.eq(Mux(inbound, k, hub)),
+        ]
+        own = fetch(m, self.read_allocation, k, valid[2]) == register(m, hub)
+        own = delay(m, own, fetched - 3)[-1]
+        factor = register(m, Mux(self.blank, 0, Mux(own, self.own, self.settings.transfer)))
+        product = register(m, register(m, self.distance.data) * factor)
+        leg = (product[f.FACTOR_BITS - 1 :] + 1)[1:]
+
+        last, k = delay(m, last, leaving)[-1], delay(m, k, leaving - 2)[-1]
+        z = Signal.like(self.token.aux, init=2 ** len(self.token.aux) - 1)
+        first = Signal(init=1)
+        with m.If(valid[-1]):
+            m.d.sync += [z.eq(Mux(last, z.init, z - 1)), first.eq(last)]
+            emit(
+                m,
+                self.token,
+                Op.FIELD,
+                first=first,
+                last=last,
+                aux=z,
+                address=self.slot.base + k,
+                operand=leg,
+            )
