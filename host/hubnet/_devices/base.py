@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from typing import Self
 
 from hubnet_reference.problem import Ints, Problem
+from hubnet_reference.scaling import Coefficients
+from hubnet_reference.schedule import Schedule
+
+from .answer import Entry
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +21,16 @@ class Progress:
     cost: float  # of the best network so far, by the device's own count, in the problem's units
     rounds_to_best: int
 
+    @classmethod
+    def of(cls, c: Coefficients, s: Schedule, updates: int, cost: int, found: int) -> Self:
+        """From a core's own counts."""
+        return cls(
+            rounds=updates * s.rounds,
+            limit=s.updates * s.rounds,
+            cost=c.base_cost + cost * c.cost_unit,
+            rounds_to_best=found * s.rounds,
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
@@ -27,6 +41,17 @@ class Outcome:
     rounds_to_best: int
     cycles: int | None = None  # only where there is a core
     cycles_to_best: int | None = None
+
+    @classmethod
+    def of(cls, s: Schedule, best: Entry, updates: int, cycles: int | None) -> Self:
+        """From a core's own counts."""
+        return cls(
+            allocation=best.allocation,
+            rounds=updates * s.rounds,
+            rounds_to_best=best.updates * s.rounds,
+            cycles=cycles,
+            cycles_to_best=best.cycles,
+        )
 
 
 # Called many times a second during a run. Returning True ends it with the best network so far.

@@ -1,0 +1,84 @@
+"""Requests and replies over any byte stream to a core."""
+
+import os
+from abc import ABC, abstractmethod
+
+from hubnet_reference.errors import DeviceError
+from hubnet_rtl import protocol as p
+from hubnet_rtl.protocol import Command, Status
+
+# Something that chatters for ever must not hold us. No reply, with stale ones ahead, is as long.
+_MAX_HEARD = 1 << 14
+_MAX_READS = 4096
+
+
+class LinkError(DeviceError):
+    """An exchange went wrong in a way that starting again may mend."""
+
+
+class SilenceError(LinkError):
+    """No good reply came."""
+
+    def __init__(self, message: str, heard: int) -> None:
+        super().__init__(message)
+        self.heard = heard
+
+
+class Link(ABC):
+    """A byte stream. Every method returns within a bounded time, or raises DeviceError."""
+
+    name: str
+
+    @abstractmethod
+    def send(self, data: bytes) -> None: ...
+
+    @abstractmethod
+    def receive(self) -> bytes:
+        """Some bytes, or none if none come in as long as a reply may take."""
+
+    @abstractmethod
+    def pause(self) -> None:
+        """Let the core work for a moment."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+class Channel:
+    """Numbers the frames. Loads wait, and go out with the next request in one write."""
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        self._sequence = os.urandom(1)[0]  # so that replies to a killed host are not taken for ours
+        self._waiting: list[bytes] = []
+
+    def load(self, command: Command, *, row: int, column: int, words: bytes, final: bool) -> None:
+        frame = p.request(command, self._next(), row=row, column=column, words=words, final=final)
+        self._waiting.append(frame)
+
+    def ask(self, command: Command, payload: int = 0, *, row: int = 0) -> bytes:
+        """Send a request, and return the `payload` bytes of its reply."""
+        sequence = self._next()
+        frames, self._waiting = [*self._waiting, p.request(command, sequence, row=row)], []
+        self.link.send(b"".join(frames))
+        heard = b""
+        for _ in range(_MAX_READS):
+            more = self.link.receive()
+            heard += more
+            if reply := p.find_reply(heard, command, sequence, payload):
+                if reply[0] != Status.OK:
+                    reason = Status(reply[0]).name if reply[0] in set(Status) else reply[0]
+                    raise LinkError(f"it refused {command.name} as {reason}")
+                return reply[1:]
+            if not more or len(heard) > _MAX_HEARD:
+                break
+        what = "a damaged reply" if heard else "no reply"
+        raise SilenceError(f"it gave {what} to {command.name}", len(heard))
+
+    def forget(self) -> None:
+        """Drop the loads that have not been sent."""
+        self._waiting.clear()
+
+    def _next(self) -> int:
+        self._sequence = (self._sequence + 1) % 256
+        return self._sequence

@@ -1,0 +1,63 @@
+"""The C++ compiler: the system's if there is one, or else the one in the ziglang package."""
+
+import importlib.util
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from hubnet_reference.errors import DeviceError
+
+LIBRARY_FLAGS = ("-std=c++20", "-shared", "-fPIC", "-w")
+
+
+def compiler() -> list[str]:
+    """The command that compiles C++. `CXX` overrides the search."""
+    if chosen := shlex.split(os.environ.get("CXX", "")):
+        if not shutil.which(chosen[0]):
+            raise DeviceError(f"CXX names {chosen[0]}, which is not a program; unset or correct it")
+        return chosen
+    for name in ("c++", "g++", "clang++"):
+        if path := shutil.which(name):
+            return [path]
+    if importlib.util.find_spec("ziglang"):
+        return [sys.executable, "-m", "ziglang", "c++"]
+    raise DeviceError("there is no C++ compiler; install g++ or clang, or `pip install ziglang`")
+
+
+def identity() -> str:
+    """What tells this compiler and machine from others, found without starting a process."""
+    command = compiler()
+    program = Path(shutil.which(command[0]) or command[0]).stat()
+    return f"{command} {program.st_size} {program.st_mtime_ns} {platform.machine()} {_features()}"
+
+
+def run(
+    command: Sequence[str | Path], folder: Path, *, name: str, env: Mapping[str, str] | None = None
+) -> None:
+    """Run a build tool quietly. If it fails, say so with the last of what it printed."""
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env={**os.environ, **(env or {})},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+    )
+    if done.returncode:
+        raise DeviceError("\n".join([f"{name} failed:", *done.stdout.splitlines()[-12:]]))
+
+
+def _features() -> str:
+    """The processor's instruction sets. A cluster's unlike nodes may share one home folder."""
+    try:
+        with Path("/proc/cpuinfo").open() as info:
+            return next((line for line in info if line.startswith(("flags", "Features"))), "")
+    except OSError:
+        return platform.node()

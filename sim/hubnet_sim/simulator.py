@@ -1,0 +1,60 @@
+"""The core's RTL, compiled by Verilator, behind a byte stream."""
+
+import ctypes
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hubnet_rtl.cache import cached
+from hubnet_rtl.design import fingerprint, to_verilog
+from hubnet_rtl.geometry import Geometry
+
+from . import compiler, verilator
+
+if TYPE_CHECKING:
+    from amaranth.lib import wiring
+
+
+def load_simulation(
+    design: Callable[[], "wiring.Component"], key: list[str | bytes], main: Path
+) -> ctypes.CDLL:
+    """A design and its C++ harness as a library. `key` is what, beyond the RTL, it depends on."""
+
+    def build(folder: Path) -> list[Path]:
+        verilog = to_verilog(design(), verilator.TOP)
+        flags = [*compiler.LIBRARY_FLAGS, "-O2"]
+        return [verilator.compile_verilog(folder, verilog, main=main, output="top.so", flags=flags)]
+
+    inputs = [*fingerprint("verilator"), *key, main.read_bytes(), compiler.identity()]
+    inputs.append(Path(verilator.__file__).read_bytes())
+    library = ctypes.CDLL(str(cached("simulator", inputs, build) / "top.so"))
+    library.simulation_new.restype = ctypes.c_void_p
+    return library
+
+
+class Simulator:
+    """A core that runs only while it is being talked to or waited for."""
+
+    def __init__(self, geometry: Geometry, *, clock_hz: int = 0) -> None:
+        def design() -> "wiring.Component":
+            from hubnet_rtl.core import Core
+
+            return Core(geometry, clock_hz=clock_hz)
+
+        key: list[str | bytes] = [repr(geometry), str(clock_hz)]
+        self._library = load_simulation(design, key, Path(__file__).with_name("stream.cpp"))
+        self._library.simulation_run.restype = ctypes.c_int64
+        self._handle = ctypes.c_void_p(self._library.simulation_new())
+        weakref.finalize(self, self._library.simulation_delete, self._handle)
+        self.reset()
+
+    def reset(self) -> None:
+        self._library.simulation_reset(self._handle)
+
+    def run(self, request: bytes, cycles: int) -> bytes:
+        """Give the core these bytes, let it run for up to `cycles` more, and return what it said."""
+        reply = ctypes.create_string_buffer(len(request) + cycles)
+        count, cycles_ = ctypes.c_int64(len(request)), ctypes.c_int64(cycles)
+        replied = self._library.simulation_run(self._handle, request, count, reply, cycles_)
+        return reply.raw[:replied]
