@@ -14,6 +14,7 @@ from hubnet_reference.errors import DeviceError, InputError
 from .._output.text import printable
 from .evaluate import evaluate
 from .fetch import fetch
+from .hardware import build
 from .solve import solve
 from .sweep import sweep
 from .table1 import table1
@@ -23,7 +24,7 @@ BAD_INPUT, FAILURE, INTERRUPTED = 2, 3, 130
 
 
 @click.group(
-    commands=[solve, evaluate, sweep, table1, fetch],
+    commands=[solve, evaluate, sweep, table1, fetch, build],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="hubnet")
@@ -73,6 +74,8 @@ def _run(words: list[str]) -> int:
                 error.show()
             else:
                 click.echo(f"hubnet: {printable(message)}", err=True)
+                for note in getattr(error, "__notes__", ()):  # a failed tool's own words
+                    click.echo(printable(note), err=True)
         return status
     return 0
 

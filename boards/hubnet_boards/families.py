@@ -1,0 +1,44 @@
+"""What differs from one family of FPGAs to another: its tools, their options and its cells."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    synth_options: tuple[str, ...]  # for yosys's synth_ice40 or synth_ecp5
+    nextpnr_options: tuple[str, ...]
+    nextpnr: str
+    packer: str
+    suffix: str  # of a bitstream
+    cells: Mapping[str, str]  # for each resource in our report, what nextpnr calls its site
+
+
+FAMILIES = {
+    "ice40": Family(
+        synth_options=("-dsp",),
+        nextpnr_options=(),
+        nextpnr="nextpnr-ice40",
+        packer="icepack",
+        suffix=".bin",
+        cells={
+            "dsp": "ICESTORM_DSP",
+            "block_ram": "ICESTORM_RAM",
+            "lut": "ICESTORM_LC",  # a LUT, a carry and a flip-flop, of which any may be in use
+            "flip_flop": "ICESTORM_LC",
+        },
+    ),
+    "ecp5": Family(
+        synth_options=("-nolutram",),  # or small tables would be made of LUTs
+        nextpnr_options=(),
+        nextpnr="nextpnr-ecp5",
+        packer="ecppack",
+        suffix=".bit",
+        cells={
+            "dsp": "MULT18X18D",
+            "block_ram": "DP16KD",
+            "lut": "TRELLIS_COMB",
+            "flip_flop": "TRELLIS_FF",
+        },
+    ),
+}
