@@ -1,14 +1,22 @@
 """From what a device found to an answer that the host has checked."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from hubnet_reference import model
 from hubnet_reference.errors import DeviceError, InputError
+from hubnet_reference.formats import shortlist_length
 from hubnet_reference.problem import Ints, Problem
 from hubnet_reference.scaling import Coefficients
 from hubnet_rtl.geometry import Geometry
+
+_MATERIAL = 0.005  # of an answer's cost
+
+
+class RoundingWarning(UserWarning):
+    """The answer is feasible and its cost is right, but the core saw the problem too coarsely."""
 
 
 @dataclass(frozen=True)
@@ -34,23 +42,39 @@ def choose(problem: Problem, c: Coefficients, shortlist: list[Entry]) -> Entry:
     """The entry that truly costs least. The device's rounding may rank two close ones wrongly."""
     if not shortlist:
         raise DeviceError("the device finished without a network")
-    costs = [_true_cost(problem, c, entry) for entry in shortlist]
-    return shortlist[costs.index(min(costs))]
+    costs = [_true_cost(problem, c, entry) for entry in shortlist[: shortlist_length(c.n)]]
+    best = shortlist[costs.index(min(costs))]
+    _warn_if_coarse(problem, c, best, min(costs))
+    return best
+
+
+def _warn_if_coarse(problem: Problem, c: Coefficients, best: Entry, cost: float) -> None:
+    """A cheaper network loses on the core if it is overrated there, or this one underrated."""
+    if cost == 0 or problem.hubs == problem.n:
+        return  # there is none
+    doubt = c.resolution + abs(cost - (c.base_cost + best.cost * c.cost_unit))
+    if doubt > _MATERIAL * cost:
+        message = (
+            "the data span too wide a range for the network's fixed-point numbers, so rounding "
+            f"may hide a network more than {_MATERIAL:.1%} cheaper; check with --method sa or exact"
+        )
+        warnings.warn(message, RoundingWarning, stacklevel=1)
 
 
 def _true_cost(problem: Problem, c: Coefficients, entry: Entry) -> float:
     try:
-        parts = problem.cost(entry.allocation)
+        total = problem.cost(entry.allocation).total
     except InputError as error:
         raise DeviceError(f"the device's network is not feasible: {error}") from None
     # Exact equality shows that the device held every coefficient that this network uses.
     if entry.cost != (expected := model.cost(c, entry.allocation)):
         raise DeviceError(f"the device costs its network at {entry.cost}, not {expected}")
     routing = (entry.cost - c.price[np.unique(entry.allocation)].sum()) * c.cost_unit
+    parts = c.routed.cost(entry.allocation)
     true_routing = parts.collection + parts.transfer + parts.distribution
     if abs(routing - true_routing) > c.tolerance:
         raise DeviceError(
             f"the device's routing cost, {routing:g}, is further from the true one, "
             f"{true_routing:g}, than rounding explains"
         )
-    return parts.total
+    return total

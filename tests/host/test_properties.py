@@ -1,0 +1,84 @@
+"""Every method against brute force, on small instances of every awkward kind."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hubnet._devices import open_device
+from hubnet._devices.answer import RoundingWarning
+from hubnet._exact import solve_exact
+from hubnet_reference.sa import simulated_annealing
+from tests.instances import brute_force, random_problem
+from tests.reference.test_scaling import KINDS, awkward, with_no_route
+
+# Any warning fails a test that does not expect it: one that cries wolf would be ignored.
+pytestmark = pytest.mark.filterwarnings("error")
+
+# Here HN*, which has no kicks, can stay in a local minimum. Like HN, it need then only be feasible.
+HN_STAR_MISSES = ("dear transfer", "transfer alone", "remote node", "remote light node")
+
+
+def solve(problem, method="anneal"):
+    """The cost of the method's answer. `cost` refuses any network that is not feasible."""
+    if method == "exact":
+        allocation = solve_exact(problem).allocation
+    elif method == "sa":
+        allocation = simulated_annealing(problem, seed=0)
+    else:
+        with open_device("cpu") as device:
+            allocation = device.run(problem, method=method).allocation
+    return problem.cost(allocation).total
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_method_against_brute_force(kind):
+    for seed in range(4):
+        problem = awkward(kind, seed)
+        optimum = brute_force(problem)
+        # The exact method starts a process, so it gets one seed, odd or even by turns.
+        exact = seed == list(KINDS).index(kind) % 2
+        for method in ("anneal", "hn", "hn-star", "sa", *["exact"] * exact):
+            cost = solve(problem, method)
+            if method != "hn" and not (method == "hn-star" and kind in HN_STAR_MISSES):
+                assert cost == pytest.approx(optimum, rel=1e-9, abs=0), (method, seed)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_renumbering_the_nodes_changes_no_cost(kind):
+    for seed in 4, 5:
+        problem = awkward(kind, seed)
+        old = np.random.default_rng(seed).permutation(problem.n)
+        new = old.argsort()
+        renumbered = replace(
+            problem,
+            flows=problem.flows[np.ix_(old, old)],
+            distances=problem.distances[np.ix_(old, old)],
+            fixed_costs=problem.fixed_costs[old],
+            required={new[node] for node in problem.required},
+            forbidden={new[node] for node in problem.forbidden},
+        )
+        assert solve(renumbered) == pytest.approx(solve(problem), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("hubs", [None, 1])
+def test_one_node_is_its_own_hub(hubs):
+    problem = random_problem(1, hubs=hubs)
+    assert solve(problem) == problem.fixed_costs[0]
+
+
+def test_the_user_is_told_when_rounding_is_coarse():
+    """Two far towns that trade only at home: the way between them takes nearly every bit."""
+    problem, side = random_problem(6, hubs=2), np.arange(6) < 3
+    across = side[:, None] != side
+    problem = replace(
+        problem, flows=problem.flows * ~across, distances=problem.distances + 1e7 * across
+    )
+    with pytest.warns(RoundingWarning, match="--method sa or exact"):
+        solve(problem)
+
+
+def test_the_user_is_told_when_the_answer_takes_a_route_that_was_shortened():
+    problem = replace(with_no_route(random_problem(4, hubs=2), 1e9), required={0, 1})
+    with pytest.warns(RoundingWarning):
+        solve(problem)
