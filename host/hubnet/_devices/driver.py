@@ -1,6 +1,7 @@
 """The driver: loads an instance into a core, runs it, and reads the answer."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,8 +30,10 @@ class Driver(Device):
     instance and seed give the same run.
     """
 
-    def __init__(self, link: Link) -> None:
-        self._link, self._channel = link, Channel(link)
+    def __init__(self, link: Link, *, sequence: int | None = None) -> None:
+        """`sequence` fixes the frames' numbers, for a conversation that must repeat exactly."""
+        self._link, self._channel = link, Channel(link, sequence)
+        self._stopped_at: int | None = None  # the update in hand when the watcher had seen enough
         self._loaded: dict[Command, list[Frame]] = {}
         self._settled = False  # the session is open, and the core idle, as far as we know
         try:
@@ -51,7 +54,10 @@ class Driver(Device):
         c = quantise(problem)
         check_fit(c, self.geometry, self._link.name)
         schedule = plan(c, method, seed, rounds)
+        self._stopped_at = None
         for _ in range(_ATTEMPTS):
+            if self._stopped_at:  # run as far again, or it would end on worse than the watcher saw
+                schedule, watch = replace(schedule, updates=self._stopped_at), None
             try:
                 if not self._settled:
                     self._identify()
@@ -75,12 +81,12 @@ class Driver(Device):
 
     def _meet(self) -> None:
         """Find out what is there, with nothing but IDENTIFY."""
-        heard = 0
+        heard = False
         for _ in range(_ATTEMPTS - 1):
             try:
                 self.geometry = self._ask_identity()
             except LinkError as error:
-                heard += error.heard if isinstance(error, SilenceError) else 1
+                heard |= not isinstance(error, SilenceError) or bool(error.heard)
             else:
                 self._settled = True
                 return
@@ -96,8 +102,8 @@ class Driver(Device):
             raise DeviceError(f"{self._link.name} is no longer the board that was opened")
 
     def _ask_identity(self) -> Geometry:
-        self._channel.forget()
-        record = self._channel.ask(Command.IDENTIFY, p.size(p.IDENTITY_FIELDS))
+        size = p.size(p.IDENTITY_FIELDS)
+        record = self._channel.identify().ljust(size, b"\0")[:size]
         identity, name = p.unpack(p.IDENTITY_FIELDS, record), self._link.name
         if identity["magic"] != p.MAGIC:
             raise LinkError("it does not call itself hubnet")
@@ -145,9 +151,14 @@ class Driver(Device):
             if watch and state["held"] and not stopping:
                 done, cost = state["updates"] - state["busy"], _signed(state["cost0"])
                 if stopping := watch(Progress.of(c, schedule, done, cost, state["updates0"])):
+                    self._stopped_at = min(state["updates"], schedule.updates)
                     self._channel.ask(Command.STOP)
-            if not state["busy"]:
-                return state
+            if state["busy"]:
+                continue
+            fewest = self._stopped_at or schedule.updates
+            if not fewest <= state["updates"] <= schedule.updates:
+                raise LinkError(f"its run ended at update {state['updates']} of {schedule.updates}")
+            return state
         raise LinkError("its run made no progress")
 
 

@@ -2,6 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
+from contextlib import suppress
 
 from hubnet_reference.errors import DeviceError
 from hubnet_rtl import protocol as p
@@ -10,6 +11,11 @@ from hubnet_rtl.protocol import Command, Status
 # Something that chatters for ever must not hold us. No reply, with stale ones ahead, is as long.
 _MAX_HEARD = 1 << 14
 _MAX_READS = 4096
+_MAX_IDENTITY = 64  # bytes, in any version
+
+# These change nothing when repeated, so a damaged reply need not cost the run.
+_REPEATABLE = (Command.POLL, Command.STOP, Command.READ)
+_REPEATS = 2
 
 
 class LinkError(DeviceError):
@@ -19,9 +25,9 @@ class LinkError(DeviceError):
 class SilenceError(LinkError):
     """No good reply came."""
 
-    def __init__(self, message: str, heard: int) -> None:
-        super().__init__(message)
-        self.heard = heard
+    def __init__(self, command: Command, sequence: int, heard: bytes) -> None:
+        super().__init__(f"it gave {'a damaged reply' if heard else 'no reply'} to {command.name}")
+        self.sequence, self.heard = sequence, heard
 
 
 class Link(ABC):
@@ -47,9 +53,10 @@ class Link(ABC):
 class Channel:
     """Numbers the frames. Loads wait, and go out with the next request in one write."""
 
-    def __init__(self, link: Link) -> None:
-        self.link = link
-        self._sequence = os.urandom(1)[0]  # so that replies to a killed host are not taken for ours
+    def __init__(self, link: Link, sequence: int | None = None) -> None:
+        self._link = link
+        # Random, so that replies to a killed host are not taken for ours.
+        self._sequence = os.urandom(1)[0] if sequence is None else sequence
         self._waiting: list[bytes] = []
 
     def load(self, command: Command, *, row: int, column: int, words: bytes, final: bool) -> None:
@@ -58,12 +65,29 @@ class Channel:
 
     def ask(self, command: Command, payload: int = 0, *, row: int = 0) -> bytes:
         """Send a request, and return the `payload` bytes of its reply."""
+        for _ in range(_REPEATS if command in _REPEATABLE else 0):
+            with suppress(SilenceError):
+                return self._exchange(command, payload, row)
+        return self._exchange(command, payload, row)
+
+    def identify(self) -> bytes:
+        """Open a session afresh. The identity may be of another version, and so of any length."""
+        self._waiting.clear()
+        try:
+            return self.ask(Command.IDENTIFY, p.size(p.IDENTITY_FIELDS))
+        except SilenceError as error:
+            for size in range(_MAX_IDENTITY):
+                if reply := p.find_reply(error.heard, Command.IDENTIFY, error.sequence, size):
+                    return reply[1:]
+            raise
+
+    def _exchange(self, command: Command, payload: int, row: int) -> bytes:
         sequence = self._next()
         frames, self._waiting = [*self._waiting, p.request(command, sequence, row=row)], []
-        self.link.send(b"".join(frames))
+        self._link.send(b"".join(frames))
         heard = b""
         for _ in range(_MAX_READS):
-            more = self.link.receive()
+            more = self._link.receive()
             heard += more
             if reply := p.find_reply(heard, command, sequence, payload):
                 if reply[0] != Status.OK:
@@ -72,12 +96,7 @@ class Channel:
                 return reply[1:]
             if not more or len(heard) > _MAX_HEARD:
                 break
-        what = "a damaged reply" if heard else "no reply"
-        raise SilenceError(f"it gave {what} to {command.name}", len(heard))
-
-    def forget(self) -> None:
-        """Drop the loads that have not been sent."""
-        self._waiting.clear()
+        raise SilenceError(command, sequence, heard)
 
     def _next(self) -> int:
         self._sequence = (self._sequence + 1) % 256
