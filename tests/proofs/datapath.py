@@ -1,0 +1,43 @@
+"""Claims about the streams and the clamps. Every input is free, so they hold in any setting."""
+
+from hubnet_reference import formats as f
+from hubnet_rtl.geometry import Geometry
+
+GEOMETRY = Geometry(lanes=4, capacity=25)
+
+
+def _keeps_its_offer(claim, stream):
+    """A word on offer stays, unchanged, until it is taken."""
+    stalled = claim.past(stream.valid & ~stream.ready)
+    claim.holds(stream.valid & (stream.payload == claim.past(stream.payload)), when=stalled)
+    claim.reaches(stalled & stream.ready)
+
+
+def replies_keep_the_handshake(claim):
+    replies = claim.block("replies", "Replies", GEOMETRY, clock_hz=0)
+    _keeps_its_offer(claim, replies.packet)
+    claim.reaches(replies.packet.valid & replies.packet.payload.last)
+
+
+def transmitter_keeps_the_handshake(claim):
+    transmitter = claim.block("transmitter", "Transmitter")
+    _keeps_its_offer(claim, transmitter.bytes)
+    claim.reaches(transmitter.packet.valid & transmitter.packet.ready)
+
+
+def hub_neurons_stay_in_range(claim):
+    """So does their extrapolation, which becomes the allocation neurons' ceiling."""
+    clamp = claim.block("clamp", "Clamp", GEOMETRY)
+    ahead = clamp.columns.value
+    claim.holds((clamp.y >= 0) & (clamp.y <= f.ONE))
+    claim.holds((ahead >= 0) & (ahead <= f.ONE), when=clamp.columns.valid)
+    for y in 0, f.ONE // 3, f.ONE:
+        claim.reaches(clamp.write_output.en & (clamp.y == y))
+
+
+def allocation_neurons_stay_under_their_ceiling(claim):
+    lane = claim.block("lane", "Lane", GEOMETRY, index=0)
+    ceiling = claim.past(lane.tokens[3].operand[: f.UNIT_BITS], reset_less=True)
+    claim.holds((lane.x >= 0) & (lane.x <= ceiling))
+    claim.reaches((lane.x > 0) & (lane.x < ceiling))
+    claim.reaches((lane.x > 0) & (lane.x == ceiling))
