@@ -1,0 +1,38 @@
+"""Fuzz the host's frame decoder: no bytes may crash it, hide a good reply or forge one.
+
+    python -m fuzz.fuzz_frames -max_total_time=60
+
+Run it from the top of the checkout, with the `fuzz` extra. Arguments go to libFuzzer.
+"""
+
+import sys
+
+import atheris
+
+with atheris.instrument_imports(include=["hubnet_rtl"]):
+    from hubnet_rtl import protocol as p
+
+RECORDS = (p.IDENTITY_FIELDS, p.PROGRESS_FIELDS, p.SETTINGS_FIELDS)
+
+
+def try_decoding(data: bytes) -> None:
+    source = atheris.FuzzedDataProvider(data)
+    command, sequence = source.PickValueInList(list(p.Command)), source.ConsumeUInt(1)
+    fields = source.PickValueInList(list(RECORDS))
+    size = p.size(fields)
+    payload = source.ConsumeBytes(size).ljust(size, b"\0")
+    assert p.pack(fields, **p.unpack(fields, payload)) == payload
+
+    # Random bytes never have a good checksum, so splice them into a reply that has.
+    good = p.frame(bytes([command, sequence, p.Status.OK]) + payload)
+    start, end = sorted(source.ConsumeIntInRange(0, len(good)) for _ in range(2))
+    junk = source.ConsumeBytes(source.remaining_bytes())
+    expected = bytes([p.Status.OK]) + payload
+    assert p.find_reply(junk + good + junk, command, sequence, size) == expected
+    spliced = good[:start] + junk + good[end:]
+    assert p.find_reply(spliced, command, sequence, size) in (None, expected)
+
+
+if __name__ == "__main__":
+    atheris.Setup(sys.argv, try_decoding)
+    atheris.Fuzz()
