@@ -23,6 +23,7 @@ class Board:
     programmer: tuple[str, ...]  # the command, which takes the bitstream's path last
     flash_flags: tuple[str, ...] = ()  # what makes it write to flash, if it does not anyway
     usb_id: tuple[int, int]  # of the serial bridge
+    usb_interface: int = 0  # which of the bridge's channels is the UART
     seed: int = 1  # the placer's
 
 

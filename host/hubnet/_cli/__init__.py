@@ -14,7 +14,7 @@ from hubnet_reference.errors import DeviceError, InputError
 from .._output.text import printable
 from .evaluate import evaluate
 from .fetch import fetch
-from .hardware import build
+from .hardware import build, devices, emulate, export, program
 from .solve import solve
 from .sweep import sweep
 from .table1 import table1
@@ -24,7 +24,7 @@ BAD_INPUT, FAILURE, INTERRUPTED = 2, 3, 130
 
 
 @click.group(
-    commands=[solve, evaluate, sweep, table1, fetch, build],
+    commands=[solve, evaluate, sweep, table1, fetch, build, program, devices, emulate, export],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="hubnet")

@@ -1,15 +1,19 @@
 """The commands for boards: `build`, `program`, `devices`, `emulate` and `export`."""
 
+import dataclasses
 import json
+import os
+import signal
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
-from hubnet_reference.errors import InputError
+from hubnet_reference.errors import DeviceError, InputError
 
-from .._output.atomic import write_atomically
+from .._output.atomic import check_target, write_atomically
 from .._output.text import printable
 from .terminal import say
 
@@ -59,6 +63,91 @@ def build(name: str, out: str, as_json: bool) -> None:
         ),
     ]
     say(json.dumps(facts) if as_json else "\n".join(lines))
+
+
+@click.command()
+@click.argument("name", metavar="BOARD")
+@click.option(
+    "--flash", is_flag=True, help="Keep it over a power cycle, as an iCEBreaker always does."
+)
+@click.option(
+    "--bitstream",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="One that is already built.",
+)
+def program(name: str, flash: bool, bitstream: Path | None) -> None:
+    """Load a board with its bitstream, which is built if need be."""
+    from hubnet_boards import find_board
+    from hubnet_boards.build import build
+    from hubnet_boards.program import Programmer
+    from hubnet_rtl.cache import cache_root
+
+    board = find_board(name)
+    programmer = Programmer(board, flash=flash)
+    if bitstream is None:
+        log = cache_root() / f"{name}.log"
+        bitstream = build(board, failure_log=log, progress=_narrator()).bitstream
+    programmer.program(bitstream)
+    say(f"{name} is programmed; `hubnet devices` lists its port")
+
+
+@click.command()
+def devices() -> None:
+    """List the serial ports that may be boards. None is opened."""
+    from .._devices.port import likely_ports
+
+    ports = likely_ports()
+    for port in ports:
+        remark = "" if port.allowed else "; you are not allowed to open it"
+        say(printable(f"{port.name}  may be {' or '.join(port.boards)} ({port.label}){remark}"))
+    if not ports:
+        say("no serial port looks like a board; `hubnet emulate BOARD` serves a simulated one")
+
+
+@click.command()
+@click.argument("name", metavar="BOARD")
+def emulate(name: str) -> None:
+    """Serve a simulated board on a pseudo-terminal, until Ctrl-C.
+
+    The terminal's path is printed when the board is ready. Give it to --device.
+    """
+    from hubnet_boards import find_board
+
+    board = find_board(name)
+    if not hasattr(os, "openpty"):
+        raise DeviceError(f"this system has no pseudo-terminals; use --device sim:{name}")
+    from hubnet_sim.emulator import serve
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):  # the usual way for a server to end
+        serve(board, announce=say)
+
+
+@click.command()
+@click.argument("name", metavar="[BOARD]", required=False)
+@click.option("--lanes", type=click.IntRange(min=1), help="Without a board: how many lanes.")
+@click.option("--capacity", type=click.IntRange(min=1), help="Without a board: the most nodes.")
+@click.option("--out", type=Path, metavar="FILE.v", help="In place of standard output.")
+def export(name: str | None, lanes: int | None, capacity: int | None, out: Path | None) -> None:
+    """Write a core as Verilog: a board's, or one of any size.
+
+    It has no UART and no PLL. Its first lines describe its ports.
+    """
+    from hubnet_boards import find_board
+    from hubnet_boards.export import export
+
+    if out:
+        check_target(out, [".v"])
+    if name and not (lanes or capacity):
+        verilog = export(**dataclasses.asdict(find_board(name).geometry))
+    elif lanes and capacity and not name:
+        verilog = export(lanes=lanes, capacity=capacity)
+    else:
+        raise InputError("name a board, or else give both --lanes and --capacity")
+    if out:
+        write_atomically(out, verilog.encode())
+    else:
+        say(verilog)
 
 
 def _narrator() -> Callable[[str], None]:

@@ -13,6 +13,7 @@ import pytest
 
 from hubnet._sweep.journal import Journal
 from hubnet._sweep.plan import Plan
+from tests.boards.emulated import emulated
 from tests.host.answers.commands import PATIENCE, QUICK, finish, run, start
 
 INSTANCE = "--example --nodes 9 --rounds 48 --forbid Berlin"
@@ -62,6 +63,11 @@ def test_each_row_is_what_solve_gives(on_one_core):
 
 def test_the_same_table_on_two_devices(on_one_core):
     assert table(f"{HUNDRED} --device cpu --device cpu:icebreaker") == on_one_core
+
+
+def test_the_same_table_on_two_emulated_boards(on_one_core):
+    with emulated() as one, emulated() as other:
+        assert table(f"{HUNDRED} --device {one.port} --device {other.port}") == on_one_core
 
 
 def test_the_same_table_on_a_dask_cluster(on_one_core):

@@ -1,0 +1,168 @@
+"""`hubnet build`: the real tools on a stand-in for the core, and then on the core itself."""
+
+import dataclasses
+import importlib.metadata
+import json
+from pathlib import Path
+
+import pytest
+from amaranth import Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+import hubnet_boards
+from hubnet_boards import all_boards, chip, find_board
+from hubnet_boards.build import write_plan
+from hubnet_boards.families import FAMILIES
+from hubnet_boards.report import check_synthesis
+from hubnet_boards.toolchain import find_toolchain
+from hubnet_reference.errors import DeviceError
+from tests.host.answers.commands import run
+
+pytest.importorskip("amaranth_boards")
+
+ICE40 = FAMILIES["ice40"]
+BUILD = "build icebreaker --out out --json"
+
+
+class Blinker(wiring.Component):
+    """Stands in for the serial core, and builds in seconds. Its carry chain limits the clock."""
+
+    rx: In(1)
+    tx: Out(1)
+    busy: Out(1)
+    done: Out(1)
+
+    def __init__(self, *_, **__):
+        super().__init__()
+
+    def elaborate(self, platform):
+        m, count = Module(), Signal(48)
+        m.d.sync += count.eq(count + self.rx)
+        m.d.comb += [self.tx.eq(count[-1]), self.busy.eq(count[-2]), self.done.eq(count[-3])]
+        return m
+
+
+@pytest.fixture
+def board(monkeypatch, tmp_path):
+    """Every board holds a `Blinker`, and has the changes that are given to this."""
+    monkeypatch.setattr(chip, "SerialCore", Blinker)
+    monkeypatch.setenv("HUBNET_CACHE", str(tmp_path / "cache"))
+    monkeypatch.chdir(tmp_path)
+
+    def change(**changes):
+        def changed(name):
+            return dataclasses.replace(find_board(name), **changes)
+
+        monkeypatch.setattr(hubnet_boards, "find_board", changed)
+
+    return change
+
+
+@pytest.fixture
+def uninstall(monkeypatch):
+    """Hide the packages whose names begin so."""
+
+    def uninstall(prefix):
+        def version(name, real=importlib.metadata.version):
+            return real(f"absent-{name}" if name.startswith(prefix) else name)
+
+        monkeypatch.setattr(importlib.metadata, "version", version)
+
+    return uninstall
+
+
+def test_a_build_is_cached_until_its_seed_changes(board):
+    board(clock_hz=24_000_000)
+    first, again = run(BUILD), run(BUILD)
+    report = json.loads(first.out)
+    steps = [line.split()[1] for line in first.err.splitlines() if "compiling" not in line]
+    assert steps == ["elaborating", "synthesising", "placing", "routing", "packing"]
+    assert report["fmax_mhz"] > report["clock_mhz"] == 24
+    assert 48 < report["resources"]["flip_flop"]["used"] < report["resources"]["lut"]["used"]
+    assert again.json() == report
+    bits = Path(report["bitstream"]).read_bytes()
+
+    board(clock_hz=24_000_000, seed=99)
+    assert "placing" in run(BUILD).err
+    assert Path(report["bitstream"]).read_bytes() != bits
+
+
+def test_missed_timing_fails_with_the_critical_path(board):
+    board(clock_hz=240_000_000)
+    status, out, err = run(BUILD)
+    assert (status, out) == (3, "")
+    assert "MHz (FAIL at " in err
+    assert "hub.count" in err.partition("The critical path:")[2]
+    assert [file.name for file in Path("out").iterdir()] == ["icebreaker.log"]
+    assert "Critical path report" in Path("out/icebreaker.log").read_text()
+
+
+def test_program_builds_first(board, stand_in):
+    board(clock_hz=80_000_000)
+    stand_in("openFPGALoader", "assert b'LFE5U-25F' in open(sys.argv[-1], 'rb').read(100)")
+    assert run("program ulx3s-25f").status == 0
+    assert len(stand_in.calls()) == 1
+
+
+@pytest.mark.parametrize("name", all_boards())
+def test_every_board_has_the_pins_and_the_clock_that_it_asks_for(board, name, tmp_path):
+    synthesise, place_and_route, _ = write_plan(find_board(name), tmp_path)
+    assert (synthesise[0], place_and_route[0]) == (
+        "yosys",
+        FAMILIES[find_board(name).family].nextpnr,
+    )
+    [constraints] = tmp_path.glob("top.[lp][pc]f")
+    assert "uart_0__rx" in constraints.read_text()
+
+
+def test_a_native_toolchain_is_used_only_whole_and_only_without_yowasp(stand_in, uninstall):
+    stand_in("nextpnr-ice40")
+    stand_in("icepack")
+    assert find_toolchain(ICE40).name == "YoWASP"
+    uninstall("yowasp-nextpnr")  # which leaves a yosys from one place, and the rest from another
+    assert "hubnet[boards]" in run(BUILD).message(3)
+    stand_in("yosys")
+    assert find_toolchain(ICE40).name == "native"
+
+
+def test_a_tool_that_fails_is_quoted(board, stand_in, uninstall):
+    uninstall("yowasp")
+    for tool in "yosys", "nextpnr-ice40", "icepack":
+        stand_in(tool, "sys.exit('ERROR: no licence')")
+    status, _, err = run(BUILD)
+    assert status == 3
+    assert "yosys failed with status 1\nERROR: no licence\n" in err
+    assert len(stand_in.calls()) == 1
+
+
+@pytest.mark.parametrize(
+    ("body", "fault"),
+    [
+        ("always @(posedge clk) y <= a[2:0] * b[2:0];", "multiplier did not land"),
+        (
+            "reg [1:0] words [0:3]; always @(posedge clk) begin words[a] <= b; y <= words[b]; end",
+            "memory did not land",
+        ),
+        ("wire w = a[0] ^ a[1]; assign w = b[0] & b[1]; always @* y = w;", "conflicting drivers"),
+    ],
+    ids=["multiplier", "memory", "drivers"],
+)
+def test_a_bad_netlist_is_seen_in_the_real_log(body, fault, tmp_path):
+    ports = "input clk, input [7:0] a, b, output reg [5:0] y"
+    (tmp_path / "top.v").write_text(f"module top({ports}); {body} endmodule")
+    script = f"synth_ice40 {' '.join(ICE40.synth_options)} -top top -run :map_gates"
+    list(find_toolchain(ICE40).run(["yosys", "-q", "-l", "log", "-p", script, "top.v"], tmp_path))
+    with pytest.raises(DeviceError, match=fault):
+        check_synthesis((tmp_path / "log").read_text())
+
+
+@pytest.mark.slow
+def test_the_icebreaker_bitstream(tmp_path):
+    status, out, err = run("build icebreaker --json --out", tmp_path)
+    assert status == 0, err
+    report = json.loads(out)
+    assert report["max_nodes"] >= 25
+    assert report["resources"]["dsp"]["used"] >= report["lanes"] >= 4
+    assert report["fmax_mhz"] >= report["clock_mhz"] >= 24
+    assert bytes.fromhex("7eaa997e") in Path(report["bitstream"]).read_bytes()[:64]  # its preamble
