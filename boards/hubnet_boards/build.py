@@ -78,6 +78,7 @@ def write_plan(board: Board, folder: Path) -> list[list[str]]:
         verbose=True,  # nextpnr's output is our progress
         yosys_opts="-q",
         synth_opts=family.synth_options,
+        script_after_read="\n".join(family.before_synth),
         nextpnr_opts=[*family.nextpnr_options, f"--seed {board.seed}", f"--report {_PLACED}"],
     )
     plan.extract(folder)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True, kw_only=True)
 class Family:
     synth_options: tuple[str, ...]  # for yosys's synth_ice40 or synth_ecp5
+    before_synth: tuple[str, ...] = ()  # yosys commands
     nextpnr_options: tuple[str, ...]
     nextpnr: str
     packer: str
@@ -17,6 +18,13 @@ class Family:
 FAMILIES = {
     "ice40": Family(
         synth_options=("-dsp",),
+        before_synth=(
+            # The lanes and tables take 28 of the 30 block RAMs, so d goes in a single-port RAM,
+            # which can have no initial contents.
+            "delete *distances*/t:$meminit_v2",
+            'setattr -unset ram_block -set ram_style "huge" *distances*/m:*',
+            "scratchpad -copy abc9.script.flow2 abc9.script",  # a little smaller than the default
+        ),
         nextpnr_options=(),
         nextpnr="nextpnr-ice40",
         packer="icepack",

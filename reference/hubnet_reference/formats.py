@@ -19,6 +19,7 @@ FIELD_MAX = 2**FIELD_BITS - 1
 ACCESS_SHIFT = 2 * FACTOR_BITS - ACCESS_BITS  # from the unit of Z·d to that of C
 PULL_SHIFT = FIELD_BITS - FACTOR_BITS  # a pull drops these bits to enter the multiplier
 UNIT_BITS = 14  # the value of an x that is fully on
+START_OFFSET_UNIT = 8  # so that a starting offset fits in as many bits
 
 # One unit of cost is 2**PRICE_SHIFT of mass × C. That leaves room in a price for twice the dearest
 # possible routing, beyond which its size cannot matter.
@@ -48,3 +49,10 @@ SWEEPS = 4  # the most winner-take-all sweeps that one read-out gets
 
 UPDATE_COUNT_BITS = 20
 SHORTLIST = 2  # networks that the core keeps, for the host to cost exactly
+
+
+def shortlist_length(nodes: int) -> int:
+    """How many of those count. Networks within rounding of each other are common only among
+    many nodes, so a small core can do without the second.
+    """
+    return SHORTLIST if nodes > 32 else 1

@@ -99,12 +99,16 @@ class Model:
         self.shortlist: list[Candidate] = []  # the cheapest first
 
         self.field = np.zeros((n, n), np.int64)  # G
-        self.offset = np.full(n, schedule.start_offset)  # each row's multiplier on Σx = 1
-        self.pull = np.zeros(n, np.int64)  # each column's multipliers on x ≤ y, weighed and summed
+        self.offset = np.full(
+            n, schedule.start_offset * f.START_OFFSET_UNIT
+        )  # multipliers on Σx = 1
+        self.x = np.zeros((n, 0), np.int64)  # the allocation neurons of the live columns
+        self.row_pull = np.zeros((n, 0), np.int64)  # their multipliers on x ≤ y
+        self.pull = np.zeros(n, np.int64)  # those of each column, weighed by mass and summed
         self.potential = np.zeros(n, np.int64)  # v
         self.output = np.full(n, schedule.start_output)  # y
         self.ahead = self.output.copy()  # y, extrapolated one round
-        self.level = schedule.start_level  # the multiplier on Σy = p
+        self.level = 0  # the multiplier on Σy = p
         self.live = np.arange(n)  # the columns still in the projection
         self.hubs = np.zeros(0, np.int64)
         self.allocation = np.zeros(n, np.int64)  # X, as each row's hub
@@ -182,9 +186,10 @@ class Model:
         """Clamp the allocation neurons to [0, y], and move each row towards Σx = 1."""
         ceiling = self.ahead[self.live] * self.s.unit >> f.HUB_FRACTION_BITS
         u = self.offset[:, None] - self.field[:, self.live]
-        x = u.clip(0, ceiling)
-        self.pull[self.live] = self.c.mass @ ((u - ceiling).clip(0) >> f.PULL_SHIFT)
-        self.offset = ((2 * self.offset + self.s.unit - x.sum(1)) >> 1).clip(0, f.FIELD_MAX)
+        self.x = u.clip(0, ceiling)
+        self.row_pull = (u - ceiling).clip(0) >> f.PULL_SHIFT
+        self.pull[self.live] = self.c.mass @ self.row_pull
+        self.offset = ((2 * self.offset + self.s.unit - self.x.sum(1)) >> 1).clip(0, f.FIELD_MAX)
         self.work.rounds += 1
         self.work.columns += len(self.live)
         return "project"
@@ -251,7 +256,7 @@ class Model:
         work.swept += count
         work.clusters += count
         work.terms += count * c.planes * count
-        return "update"
+        return "sweep"
 
     def keep(self) -> str:
         """Keep the network if it is among the cheapest so far, and not one of them.

@@ -41,8 +41,7 @@ class Schedule:
     gain: int  # a hub neuron's step is its gradient × gain / 2**(15 + gain_shift)
     gain_shift: int
     start_output: int  # of every hub neuron
-    start_offset: int  # of every row
-    start_level: int  # of the multiplier on Σy = p
+    start_offset: int  # of every row, in units of `formats.START_OFFSET_UNIT`
     random: int  # the generator's first state
     explore: bool  # `anneal`: self-coupling, kicks, and each anneal starts from the best network
     climb: bool  # HN*: a random multiplier on the step
@@ -65,6 +64,8 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
     gain = pace.gain * f.ONE * 2 ** (f.PRICE_SHIFT - 1) / (unit * cluster_mass)
     gain_shift = min(max(math.floor(-math.log2(gain)), 0), 15)
     mantissa = 1 if method == "hn-star" else gain * 2**gain_shift  # HN* draws from ±full scale
+    # The offsets will settle most of the way across a cluster, and further if hubs are dear.
+    offset = 0.65 * radius + max(hub_cost - radius, 0)
     return Schedule(
         updates=_updates(c.n, method, rounds, per_update),
         period=_UPDATES_IN_AN_ANNEAL[method],
@@ -73,11 +74,8 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
         unit=unit,
         gain=min(round(mantissa * 2**f.GAIN_FRACTION_BITS), 2**f.GAIN_FRACTION_BITS - 1),
         gain_shift=gain_shift,
-        # Start near where the multipliers will settle: the offsets reach most of the way across a
-        # cluster, and further if hubs are dear, and the level stands for a hub's price.
         start_output=round(f.ONE * hubs / (~c.forbidden).sum()),
-        start_offset=min(round(0.65 * radius + max(hub_cost - radius, 0)), f.FIELD_MAX),
-        start_level=round(0.16 * f.ONE * pace.gain / pace.unit) if c.hubs else 0,
+        start_offset=min(round(offset / f.START_OFFSET_UNIT), 2**f.UNIT_BITS - 1),
         random=_scramble(int(seed)),
         explore=method == "anneal",
         climb=method == "hn-star",

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from hubnet_reference import formats as f
 
 from .geometry import Geometry
-from .parts import delay, fetch, register, store
+from .parts import add, delay, fetch, register, store
 from .ports import tables
 from .tokens import Op, answer_layout, emit, slot_layout, token_layout
 
@@ -94,17 +94,20 @@ class Tally(wiring.Component):
         m.d.sync += row.eq(Mux(self.begin, 0, row + collecting))
         row, held = delay(m, row, 2), delay(m, self.token.operand[: len(row)], 2)[2]
 
-        # Stage 2: the answer is here. Its top bits do not fit the multiplier, so they use adders.
+        # Stage 2: the answer is here. It is wider than one DSP block takes, so it has two.
         mass = register(m, fetch(m, self.read_node, row[0], valid[0]).mass)
         low, high = self.answer.twice_cost[: f.FACTOR_BITS], self.answer.twice_cost[f.FACTOR_BITS :]
-        low = register(m, mass * low)
-        high = register(m, sum(Mux(bit, mass, 0) << place for place, bit in enumerate(high)))
+        low, high = register(m, mass * low), register(m, mass * high)
         store(m, self.write_allocation, row[2], self.answer.winner, valid[2])
 
         # Stages 3 and 4: add the row's cost, and its price if it is a hub.
-        price = Mux(register(m, held == row[2]), fetch(m, self.read_price, row[2], valid[2]), 0)
+        is_hub, minus_price = (
+            register(m, held == row[2]),
+            fetch(m, self.read_price, row[2], valid[2]),
+        )
         routing = low[f.ROW_COST_SHIFT :] + (high << f.FACTOR_BITS - f.ROW_COST_SHIFT)
-        term = register(m, routing + price)
+        routing = routing[: f.MASS_BITS + len(self.answer.twice_cost) - f.ROW_COST_SHIFT]
+        term = register(m, add(routing, Mux(is_hub, ~minus_price, 0), is_hub))
         with m.If(valid[4]):
             m.d.sync += self.cost.eq(self.cost + term)
         with m.If(valid[2] & (self.answer.winner != held)):

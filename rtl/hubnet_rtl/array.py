@@ -43,10 +43,13 @@ class Array(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        tokens = delay(m, self.token, len(self.lanes) + LANE_STAGES - 1)[1:]
+        ages = [0, *(stage - self._geometry.lane_saving for stage in range(1, LANE_STAGES))]
+        tokens = delay(m, self.token, len(self.lanes) + ages[-1])[1:]
         for index, lane in enumerate(self.lanes):
             m.submodules[f"lane{index}"] = lane
-            m.d.comb += [port.eq(tokens[index + stage]) for stage, port in enumerate(lane.tokens)]
+            m.d.comb += [
+                port.eq(tokens[index + age]) for age, port in zip(ages, lane.tokens, strict=True)
+            ]
         for before, lane in itertools.pairwise(self.lanes):
             m.d.comb += [lane.sum_in.eq(before.sum_out), lane.answer_in.eq(before.answer_out)]
 

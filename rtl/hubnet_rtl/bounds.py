@@ -10,7 +10,6 @@ from hubnet_reference import formats as f
 from . import protocol
 from .geometry import Geometry
 from .lane import LEVEL_BITS, SUM_BITS
-from .ports import COLUMN_SUM_BITS
 
 
 def check_bounds(geometry: Geometry) -> None:
@@ -25,8 +24,7 @@ def check_bounds(geometry: Geometry) -> None:
     registers = {
         "a lane's sum for Z·d": (product, SUM_BITS),
         "the field": (access + (product >> f.ACCESS_SHIFT) >> 1, f.FIELD_BITS),
-        "a column's sum in the chain": (column_sum, SUM_BITS),
-        "a column's sum over the slots": (column_sum, COLUMN_SUM_BITS),
+        "a column's sum": (column_sum, SUM_BITS),
         "a row's next offset": (2 * f.FIELD_MAX + unit, LEVEL_BITS - 1),
         "a network's cost": (cost, geometry.cost_bits - 1),
         "a network's cost in a reply": (cost, protocol.COST_BITS - 1),

@@ -75,7 +75,6 @@ class Clamp(wiring.Component):
         # Stage 1: look the column up.
         k = Mux(opening, register(m, index), entry.column)[: self._geometry.node_bits]
         v = fetch(m, self.read_potential, k, valid[1] & (clamping | peeking))
-        v = v[: f.POTENTIAL_BITS].as_signed()
         y = fetch(m, self.read_output, k, valid[1] & writing)
         node = fetch(m, self.read_node, k, valid[1] & opening)
         k, ahead = delay(m, k, 3), register(m, entry.ahead)

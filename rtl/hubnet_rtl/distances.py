@@ -1,6 +1,6 @@
 """The one matrix that every lane needs all of."""
 
-from amaranth import Module, Mux
+from amaranth import Cat, Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -36,12 +36,19 @@ class Distances(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        capacity, words = self._capacity, self._capacity**2
+        # Rows a power of two apart need no adder, but only a single bank has room to spare.
+        stride = 2 ** len(self.port.column)
+        stride, words = (
+            (stride, stride**2) if stride**2 <= BANK_WORDS else (self._capacity, self._capacity**2)
+        )
         row = Mux(self.load.en, self.load.row, self.port.row)
         column = Mux(self.load.en, self.load.column, self.port.column)
         # Shifts and adds, or synthesis would spend a multiplier on the constant.
-        shifts = [bit for bit in range(capacity.bit_length()) if capacity >> bit & 1]
-        address = register(m, sum((row << bit for bit in shifts), column), range(words))
+        shifts = [bit for bit in range(stride.bit_length()) if stride >> bit & 1]
+        address = (
+            Cat(column, row) if words <= BANK_WORDS else sum((row << b for b in shifts), column)
+        )
+        address = register(m, address, range(words))
         write, word = register(m, self.load.en), register(m, self.load.data)
         bank_bits = BANK_WORDS.bit_length() - 1
         bank, place = address[bank_bits:], address[:bank_bits]

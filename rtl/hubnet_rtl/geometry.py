@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hubnet_reference import formats as f
 
-LANE_STAGES = 7  # a token is in a lane for this many cycles
+LANE_STAGES = 7  # see `Lane`
 BANK_WORDS = 4096  # of the distance memory; a multiplexer over more block RAMs is too slow
 
 
@@ -15,10 +15,13 @@ class Geometry:
     lanes: int
     capacity: int  # nodes
     depth: int = 0  # words in each of a lane's memories; 0 is the least power of two that will do
+    read_latency: int = 2  # of a lane's C and G; 1 is smaller, and will do for a slow clock
 
     def __post_init__(self) -> None:
         if not 1 <= self.lanes <= self.capacity:
             raise ValueError(f"{self.lanes} lanes are not from 1 to the capacity, {self.capacity}")
+        if self.read_latency not in (1, 2):
+            raise ValueError(f"the read latency is {self.read_latency}, not 1 or 2")
         slots = self.slots(self.capacity)
         # The top of one memory holds a row of Z, and of the other a word for each slot.
         needed = slots * self.capacity + max(self.capacity, slots)
@@ -53,15 +56,24 @@ class Geometry:
         return f.PRICE_BITS + self.count_bits
 
     @property
+    def shortlist(self) -> int:
+        return f.shortlist_length(self.capacity)
+
+    @property
+    def lane_saving(self) -> int:
+        """Cycles by which a lane's stages from the second on come early."""
+        return 2 - self.read_latency
+
+    @property
     def short_exit(self) -> int | None:
-        """A long chain has a second exit after this many lanes, to spare small problems the wait."""
+        """A long chain has a second exit after this many lanes, for small problems."""
         return self.lanes // 2 if self.lanes >= 16 else None
 
     def chain_latency(self, nodes: int) -> int:
-        """Cycles that a token spends passing along the chain, beyond its time in one lane."""
+        """Cycles that a token spends passing along the chain, beyond the stages of one lane."""
         if self.short_exit is None:
-            return self.lanes - 1
-        return self.short_exit if nodes <= self.short_exit else self.lanes
+            return self.lanes - 1 - self.lane_saving
+        return (self.short_exit if nodes <= self.short_exit else self.lanes) - self.lane_saving
 
     @property
     def distance_latency(self) -> int:

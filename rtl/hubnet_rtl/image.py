@@ -40,7 +40,7 @@ def image(c: Coefficients, schedule: Schedule, geometry: Geometry) -> dict[Comma
     for row, distances in enumerate(c.distances):
         add(Command.DISTANCES, distances, row)
     add(Command.NODES, (2 * c.forbidden + c.required) << f.MASS_BITS | c.mass)
-    add(Command.PRICES, c.price)
+    add(Command.PRICES, -c.price)
     problem = {"nodes": c.n, "hubs": c.hubs, "transfer": c.transfer, "directed": c.planes == 2}
     settings = p.pack(p.SETTINGS_FIELDS, **problem, **asdict(schedule))
     add(Command.SETTINGS, np.frombuffer(settings, ">u4"))

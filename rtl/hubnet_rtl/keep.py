@@ -1,4 +1,4 @@
-"""The shortlist: the two cheapest networks so far."""
+"""The shortlist: the cheapest network so far, and on all but a small core the next."""
 
 from amaranth import Cat, Module, Signal, signed
 from amaranth.lib import data, wiring
@@ -35,6 +35,7 @@ class Keep(wiring.Component):
 
     def __init__(self, geometry: Geometry) -> None:
         assert f.SHORTLIST == 2
+        self._has_second = geometry.shortlist == 2
         super().__init__(
             {
                 "clear": In(1),
@@ -53,7 +54,7 @@ class Keep(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         best, second = (Signal.like(entry, reset_less=True) for entry in self.shortlist)
-        m.d.comb += [self.shortlist[0].eq(best), self.shortlist[1].eq(second)]
+        m.d.comb += self.shortlist[0].eq(best)
         cost, banks, held = self.offered.cost, self.banks, self.held
         leads = register(m, ~held[0] | (cost < best.cost))
         follows = register(m, (cost != best.cost) & (~held[1] | (cost < second.cost)))
@@ -68,9 +69,15 @@ class Keep(wiring.Component):
         with m.If(self.restore):
             m.d.sync += self.network.eq(banks[0])
         with m.If(self.offer & leads):
-            m.d.sync += [best.eq(self.offered), second.eq(best), held.eq(Cat(1, held[0]))]
+            m.d.sync += [
+                best.eq(self.offered),
+                second.eq(best),
+                held.eq(Cat(1, held[0] & self._has_second)),
+            ]
             m.d.sync += [banks[0].eq(scratch), banks[1].eq(banks[0]), scratch.eq(banks[1])]
-        with m.Elif(self.offer & follows):
-            m.d.sync += [second.eq(self.offered), held.eq(0b11)]
-            m.d.sync += [banks[1].eq(scratch), scratch.eq(banks[1])]
+        if self._has_second:
+            m.d.comb += self.shortlist[1].eq(second)
+            with m.If(self.offer & ~leads & follows):
+                m.d.sync += [second.eq(self.offered), held.eq(0b11)]
+                m.d.sync += [banks[1].eq(scratch), scratch.eq(banks[1])]
         return m

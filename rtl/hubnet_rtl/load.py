@@ -47,7 +47,9 @@ class Load(wiring.Component):
         to = {command: load.valid & (load.command == command) for command in Command}
         for command, op in ((Command.PAIRS, Op.LOAD_PAIRS), (Command.ACCESS, Op.LOAD_ACCESS)):
             with m.If(to[command]):
-                emit(m, self.token, op, aux=load.row, address=load.column, operand=load.word)
+                emit(
+                    m, self.token, op, aux=load.row, address=load.column, operand=load.word, first=1
+                )
         store(m, self.write_price, load.column, load.word, to[Command.PRICES])
         store(m, self.write_node, load.column, load.word, to[Command.NODES])
         m.d.comb += [

@@ -31,6 +31,14 @@ def delay(m: Module, value: ValueLike, cycles: int, *, reset: bool = False) -> l
     return ages
 
 
+def add(a: Value, b: Value, carry: Value) -> Value:
+    """a + b + carry on one carry chain. yosys would build two."""
+    wide = (a + b).shape()
+    a, b = (Cat(carry, (value + Const(0, wide))[: wide.width]) for value in (a, b))
+    total = (a + b)[1 : wide.width + 1]
+    return total.as_signed() if wide.signed else total
+
+
 def saturate(value: Value, bits: int) -> Value:
     """A signed value, held within the range of `bits` signed bits."""
     top, negative = value[bits - 1 :], value[-1]
@@ -122,4 +130,28 @@ class Table(Elaboratable):
         ]
         word = read(m, memory, Cat(chosen(readers, "address"), self._read_bank))
         m.d.comb += [port.data.eq(word) for port in readers]
+        return m
+
+
+def multiplier_port() -> wiring.Signature:
+    """Uses a `Multiplier`. The product comes a cycle after `en`."""
+    return wiring.Signature({"en": Out(1), "a": Out(16), "b": Out(16), "product": In(32)})
+
+
+def multiply(m: Module, port: wiring.PureInterface, a: Value, b: Value, when: Value) -> Signal:
+    """Drive a `multiplier_port`. What this returns is good a cycle after `when`."""
+    m.d.comb += [port.en.eq(when), port.a.eq(a), port.b.eq(b)]
+    return port.product
+
+
+class Multiplier(wiring.Component):
+    """One DSP block for two users that never need it at once. The UP5K has only eight."""
+
+    users: In(multiplier_port()).array(2)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        first, second = self.users
+        product = register(m, Mux(first.en, first.a, second.a) * Mux(first.en, first.b, second.b))
+        m.d.comb += [user.product.eq(product) for user in self.users]
         return m

@@ -12,7 +12,6 @@ from .parts import reader, writer
 from .protocol import NODE_FIELDS, SETTINGS_FIELDS
 
 OUTPUT_BITS = f.HUB_FRACTION_BITS + 1
-COLUMN_SUM_BITS = f.TOTAL_MASS_BITS + f.FACTOR_BITS
 
 
 def settings_layout(geometry: Geometry) -> data.StructLayout:
@@ -25,9 +24,9 @@ def _shapes(geometry: Geometry) -> dict[str, ShapeLike]:
     node = geometry.node_bits
     return {
         # By node.
-        "price": signed(f.PRICE_BITS),
+        "price": signed(f.PRICE_BITS),  # negated
         "node": data.StructLayout(dict(reversed(NODE_FIELDS.items()))),
-        "potential": COLUMN_SUM_BITS,  # v; until a round's last slot, the column's sum so far
+        "potential": signed(f.POTENTIAL_BITS),  # v
         "output": OUTPUT_BITS,  # y
         "allocation": node,  # in banks: see `Keep`
         "head": node,  # a hub's cluster is a linked list from here...

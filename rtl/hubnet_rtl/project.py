@@ -8,7 +8,7 @@ from hubnet_reference import formats as f
 
 from .clamp import column_layout
 from .geometry import Geometry
-from .parts import register
+from .parts import multiplier_port, multiply, register
 from .ports import OUTPUT_BITS, settings_layout
 from .tokens import Op, emit, slot_layout, token_layout
 
@@ -29,6 +29,7 @@ class Project(wiring.Component):
                 "settings": In(settings_layout(geometry)),
                 "slot": In(slot_layout(geometry)),
                 "columns": In(column_layout(geometry)),
+                "scale": Out(multiplier_port()),
                 "token": Out(token_layout(geometry)),
             }
         )
@@ -43,7 +44,8 @@ class Project(wiring.Component):
             self.done.eq(running & columns.end),
         ]
         k = register(m, columns.column)
-        ceiling = register(m, columns.value[:OUTPUT_BITS] * unit)[f.HUB_FRACTION_BITS :]
+        ceiling = multiply(m, self.scale, columns.value[:OUTPUT_BITS], unit, running)
+        ceiling = ceiling[f.HUB_FRACTION_BITS :][: f.UNIT_BITS]
 
         # A cycle late, because a lane needs one between writing an offset and taking up the next.
         with m.If(register(m, self.start)):

@@ -40,7 +40,7 @@ class Command(enum.IntEnum):
     ACCESS = 9  # C and the masses, into lane `row`
     DISTANCES = 10  # row `row` of d
     NODES = 11
-    PRICES = 12
+    PRICES = 12  # negated, which spares the core an inverter for each bit
     SETTINGS = 13
 
 
@@ -111,9 +111,8 @@ SETTINGS_FIELDS = {
     "gain": f.GAIN_FRACTION_BITS,
     "gain_shift": 4,
     "start_output": f.HUB_FRACTION_BITS + 1,
-    "start_offset": f.FIELD_BITS,
-    "start_level": 12,
-    "spare": 29,
+    "start_offset": f.UNIT_BITS,
+    "spare": 13,
     "random": 32,
 }
 

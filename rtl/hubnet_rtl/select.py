@@ -57,7 +57,7 @@ class Select(wiring.Component):
         m.d.comb += [self.scan.eq(self.start | take), self.done.eq(deciding & ~take)]
 
         store(m, self.write_hubs, self.count, leader, take)
-        store(m, self.write_potential, leader, f.TAKEN % 2**f.POTENTIAL_BITS, take)
+        store(m, self.write_potential, leader, f.TAKEN, take)
         with m.If(self.start):
             m.d.sync += self.count.eq(0)
         with m.Elif(take):

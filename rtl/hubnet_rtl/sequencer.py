@@ -74,8 +74,13 @@ class Sequencer(wiring.Component):
         stopping, next_slot = Signal(), Signal()
         self._count_slots(m, next_slot)
         m.d.sync += self.start.eq(0)
-        with m.If(self.stage != Stage.IDLE):
-            m.d.sync += self.cycles.eq(self.cycles + 1)
+        for port, counts in (
+            (self.cycles, self.stage != Stage.IDLE),
+            (self.updates, self.stage == Stage.DRAW),
+        ):
+            counter = Signal.like(port, reset_less=True)
+            m.d.sync += counter.eq(Mux(self.run, 0, counter + counts))
+            m.d.comb += port.eq(counter)
         with m.If(self.stop | (self.updates == s.updates)):
             m.d.sync += stopping.eq(1)
 
@@ -93,12 +98,11 @@ class Sequencer(wiring.Component):
             with m.Case(Stage.IDLE):
                 # Wait for the host.
                 with m.If(self.run):
-                    m.d.sync += [self.updates.eq(0), self.cycles.eq(0)]
                     m.d.sync += [self.blank.eq(1), stopping.eq(0)]
                     begin(Stage.DRAW)
             with m.Case(Stage.DRAW):
                 # Draw this update's random numbers.
-                m.d.sync += [self.updates.eq(self.updates + 1), rounds.eq(0), sweeps.eq(0)]
+                m.d.sync += [rounds.eq(0), sweeps.eq(0)]
                 m.d.sync += [self.scan.eq(Scan.OPEN), self.settled.eq(0)]
                 begin(Mux(self.restart, Stage.REGROUP, Stage.UPDATE))
             with m.Case(Stage.REGROUP):

@@ -17,7 +17,7 @@ from .geometry import Geometry
 from .group import Group
 from .keep import Keep, candidate_layout
 from .load import Load, load_layout
-from .parts import Table, either, register
+from .parts import Multiplier, Table, either, register
 from .ports import settings_layout
 from .project import Project
 from .protocol import CYCLE_BITS
@@ -101,6 +101,9 @@ class Solver(wiring.Component):
         array, host, mood = self.array, self.host, self.anneal.mood
         feeders = (self.load, self.update, self.project, self.allocate)
         short_exit = self._geometry.short_exit or 0
+        m.submodules.scale = scale = Multiplier()
+        wiring.connect(m, self.project.scale, scale.users[0])
+        wiring.connect(m, self.update.scale, scale.users[1])
         wiring.connect(m, self.update.distance, self.distances.port)
         wiring.connect(m, self.load.distance, self.distances.load)
         m.d.comb += [
@@ -160,7 +163,7 @@ class Solver(wiring.Component):
             self.update.blank.eq(sequencer.blank),
             self.update.hubs_only.eq(stage == Stage.SWEEP),
             self.project.start.eq(starts(Stage.PROJECT)),
-            self.step.set_level.eq(host.run | perturb & (host.settings.hubs == 0)),
+            self.step.clear.eq(host.run | perturb & (host.settings.hubs == 0)),
             self.clamp.start.eq(starts(Stage.PROJECT, Stage.CLAMP) | self.select.scan),
             self.clamp.scan.eq(sequencer.scan),
             self.clamp.blank.eq(sequencer.blank),

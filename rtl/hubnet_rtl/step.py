@@ -8,8 +8,8 @@ from hubnet_reference import formats as f
 
 from .geometry import Geometry
 from .lane import SUM_BITS
-from .parts import delay, fetch, rectify, register, saturate, store
-from .ports import COLUMN_SUM_BITS, OUTPUT_BITS, settings_layout, tables
+from .parts import block_ram, delay, fetch, read, rectify, register, saturate, store
+from .ports import OUTPUT_BITS, settings_layout, tables
 from .tokens import Op, token_layout
 
 
@@ -36,7 +36,7 @@ class Step(wiring.Component):
 
     Ports
         token, sum: from the end of the chain.
-        set_level: gives the multiplier on Σy = p its starting value.
+        clear: zeroes the multiplier on Σy = p.
         done: a pulse, early enough that a clamp started on the next cycle wastes none.
         correction, may_drop: good from 4 cycles after `done` until the next round's last slot.
     """
@@ -49,53 +49,52 @@ class Step(wiring.Component):
                 "sum": In(SUM_BITS),
                 "settings": In(settings_layout(geometry)),
                 "mood": In(mood_layout(geometry)),
-                "set_level": In(1),
+                "clear": In(1),
                 "done": Out(1),
                 "correction": Out(signed(OUTPUT_BITS)),
                 "may_drop": Out(1),
-                **tables(geometry, reads="potential price output node", writes="potential"),
+                **tables(geometry, reads="price output node", writes="potential"),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         token, mood = self.token, self.mood
-        pulling = token.op == Op.PROJECT
+        pulling = delay(m, token.op == Op.PROJECT, 2)
         k = delay(m, token.aux[: self._geometry.node_bits], 6)
-        valid = delay(m, pulling & token.last, 6, reset=True)
+        valid = delay(m, pulling[0] & token.last, 6, reset=True)
         end = delay(m, (token.op == Op.OFFSET) & token.last, 7, reset=True)
         m.d.comb += self.done.eq(end[3])
         pinned = register(m, mood.target.any())
 
         level = Signal(signed(f.POTENTIAL_BITS), reset_less=True)
-        with m.If(self.set_level):
-            m.d.sync += level.eq(self.settings.start_level)
+        with m.If(self.clear):
+            m.d.sync += level.eq(0)
         with m.Elif(end[7]):
             m.d.sync += level.eq(saturate(level + self.correction, f.POTENTIAL_BITS))
 
-        # Stages 0 and 1: add this slot's sum to those of the slots before.
-        earlier = fetch(m, self.read_potential, k[0], pulling & ~token.first)
-        self.pull = register(
-            m, self.sum + Mux(register(m, token.first), 0, earlier), COLUMN_SUM_BITS
-        )
-        unfinished = delay(m, pulling & ~token.last, 2)[2]
+        # Stages 0 to 2: add this slot's sum to those of the slots before. The first slot reads the
+        # upper half of the memory, which is never written, and so holds zeros.
+        m.submodules.partial = partial = block_ram(SUM_BITS, 2 << len(k[0]))
+        pull = register(m, self.sum + read(m, partial, Cat(k[0], token.first)), SUM_BITS)
+        write = partial.write_port()
+        m.d.comb += [write.en.eq(pulling[2]), write.addr.eq(k[2]), write.data.eq(pull)]
 
         # Stages 2 to 4: the gradient, and everything else that goes into v.
-        price = fetch(m, self.read_price, k[1], valid[1])
-        excess = register(m, self.pull[f.COLUMN_SHIFT :] - price)
+        minus_price = fetch(m, self.read_price, k[1], valid[1])
+        excess = register(m, pull[f.COLUMN_SHIFT :] + minus_price)
         gradient = register(m, saturate(excess >> self.settings.gain_shift, f.POTENTIAL_BITS))
         move = register(m, gradient * mood.gain)[f.GAIN_FRACTION_BITS :].as_signed()
         y = fetch(m, self.read_output, k[2], valid[2])
         feedback = Mux(pinned, y[f.FEEDBACK_SHIFT - 1 :], y[f.FEEDBACK_SHIFT :])
-        drift = register(m, self._kick(m, k[2]) - level)
+        drift = register(m, self._kick(k[3]) - level)
         bias = register(m, register(m, y + feedback) + drift)
 
-        # Stage 5. Saturation leaves out the two extremes, which mark required and taken hubs.
-        v = saturate(move + bias, f.POTENTIAL_BITS)
-        extreme = register(m, v)
+        # Stages 5 and 6. Saturation leaves out the two extremes, which mark required and taken hubs.
+        extreme = register(m, saturate(move + bias, f.POTENTIAL_BITS))
         required = register(m, fetch(m, self.read_node, k[4], valid[4]).required)
         ousted = register(m, mood.oust & (k[5] == mood.ousted))
-        self.v = v = Signal(signed(f.POTENTIAL_BITS))
+        v = Signal(signed(f.POTENTIAL_BITS))
         with m.If(required):
             m.d.comb += v.eq(f.REQUIRED)
         with m.Elif(ousted | (extreme == f.TAKEN)):
@@ -103,13 +102,11 @@ class Step(wiring.Component):
         with m.Else():
             m.d.comb += v.eq(Mux(extreme == f.REQUIRED, f.REQUIRED - 1, extreme))
 
-        # Stage 6. An unfinished sum is written in stage 2, but never within four cycles of a v.
-        word = Cat(Mux(unfinished, self.pull, v)[: len(v)], self.pull[len(v) :])
-        store(m, self.write_potential, Mux(unfinished, k[2], k[6]), word, unfinished | valid[6])
+        store(m, self.write_potential, k[6], v, valid[6])
         self._sum_up(m, v, valid[6], end[6], pinned)
         return m
 
-    def _kick(self, m: Module, k: Value) -> Value:
+    def _kick(self, k: Value) -> Value:
         """A Toeplitz hash of the column's number. It is the same in every round of an update."""
         random, bits = self.mood.random, f.KICK_BITS
         hashed = random[-bits:] ^ Const(1 << bits - 1, bits)

@@ -1,5 +1,6 @@
 """The exact number of cycles that a core takes, worked out from what the model did."""
 
+from hubnet_reference.formats import START_OFFSET_UNIT
 from hubnet_reference.model import Work
 
 from .geometry import Geometry
@@ -11,12 +12,13 @@ def stage_cycles(geometry: Geometry, work: Work, *, nodes: int, planes: int) -> 
     passes = work.updates + work.sweeps  # of the matrix-vector update, and of the allocation
     traffic = planes * ((passes - 1) * nodes + 2 * work.clusters)  # the first has no network
     field = work.terms + work.swept + passes * (geometry.distance_latency + 8)
+    field += 2 * START_OFFSET_UNIT + 1  # the starting offsets
     restarts = work.groups - work.sweeps
     return {
         "update": slots * (traffic + field),
-        "project": slots * (work.columns + 8 * work.rounds) + work.updates * (nodes + 7),
+        "project": slots * (work.columns + 7 * work.rounds) + work.updates * (nodes + 6),
         "step": work.rounds * (chain + 9),
-        "select": work.candidates + 6 * work.picks + work.updates,
+        "select": work.candidates + 5 * work.picks + work.updates,
         "allocate": slots * (work.compared + 3 * passes) + passes * (nodes + chain + 7),
         "group": work.groups * (2 * nodes + 2),
         "schedule": 2 * work.updates + 2 * restarts,

@@ -15,9 +15,9 @@ class Op(enum.Enum, shape=4):
     """
 
     NOP = 0
-    LOAD_PAIRS = 1  # lane `aux`: S[address] = operand
+    LOAD_PAIRS = 1  # lane `aux`: S[address] = operand; it must be `first`
     LOAD_ACCESS = 2  # lane `aux`: C[address] = operand
-    LOAD_OFFSET = 3  # every lane: G[address] = operand
+    RAISE = 3  # add half the operand to the next offset; or, if `first`, make that 0
     TRAFFIC = 4  # Z[address] = Σ S[aux] · operand, over the tokens from `first` to `last`
     FIELD = 5  # G[address] = C[address] + Σ Z[aux] · operand, likewise
     ROW = 6  # take up the row whose word is at `address`; `aux` lanes have one; Σx = operand

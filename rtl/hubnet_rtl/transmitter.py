@@ -1,6 +1,6 @@
 """From a reply to bytes."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 from amaranth.lib.wiring import In, Out
@@ -21,45 +21,49 @@ class Transmitter(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.crc = crc = CRC32_ISO_HDLC(data_width=8).create()
+        # Replies are short, so a CRC of one bit a cycle is fast enough, and a third of the size.
+        m.submodules.crc = crc = CRC32_ISO_HDLC(data_width=1).create()
         packet, out = self.packet, self.bytes
-        byte = Signal(8, reset_less=True)
-        checking, ending = Signal(), Signal()  # the packet is over; the checksum is too
-        place = Signal(range(p.CRC_BYTES))
-        m.d.comb += [crc.data.eq(byte)]
+        byte, bit = Signal(8, reset_less=True), Signal(range(8))
+        last = Signal()  # the packet's last byte has been taken
+        checks = Signal(range(p.CRC_BYTES + 1))  # bytes of the checksum begun
+        special = (byte == p.START) | (byte == p.ESCAPE)
 
-        def send(value: int | Signal, *, then: str) -> None:
+        def send(value: int | Value, *, then: str) -> None:
             m.d.comb += [out.valid.eq(1), out.payload.eq(value)]
             with m.If(out.ready):
                 m.next = then
 
-        special = (byte == p.START) | (byte == p.ESCAPE)
-        last = Signal()
         with m.FSM():
             with m.State("IDLE"):
                 # Wait for a packet.
                 m.d.comb += crc.start.eq(1)
-                m.d.sync += [last.eq(0), checking.eq(0), ending.eq(0)]
+                m.d.sync += [last.eq(0), checks.eq(0)]
                 with m.If(packet.valid):
                     m.next = "START"
             with m.State("START"):
                 # Open the frame.
                 send(p.START, then="TAKE")
             with m.State("TAKE"):
-                # Take the next byte of the packet, or else of the checksum.
+                # Take the next byte of the packet, or else begin one of the checksum.
                 m.d.comb += packet.ready.eq(~last)
-                with m.If(ending):
+                with m.If(checks == p.CRC_BYTES):
                     m.next = "IDLE"
                 with m.Elif(last):
-                    m.d.sync += [byte.eq(crc.crc.word_select(place, 8)), place.eq(place + 1)]
-                    m.d.sync += [checking.eq(1), ending.eq(place == p.CRC_BYTES - 1)]
-                    m.next = "SORT"
+                    m.d.sync += checks.eq(checks + 1)
+                    m.next = "SHIFT"
                 with m.Elif(packet.valid):
                     m.d.sync += [byte.eq(packet.payload.byte), last.eq(packet.payload.last)]
+                    m.next = "SHIFT"
+            with m.State("SHIFT"):
+                # Rotate it through the CRC. Feeding the CRC its own low bit shifts it out instead.
+                checking = checks.any()
+                m.d.comb += [crc.valid.eq(1), crc.data.eq(Mux(checking, ~crc.crc[0], byte[0]))]
+                m.d.sync += [byte.eq(Cat(byte[1:], crc.data ^ checking)), bit.eq(bit + 1)]
+                with m.If(bit.all()):
                     m.next = "SORT"
             with m.State("SORT"):
-                # Count it in the checksum, and see if it needs an escape.
-                m.d.comb += crc.valid.eq(~checking)
+                # See if it needs an escape.
                 m.next = "BYTE"
                 with m.If(special):
                     m.next = "ESCAPE"

@@ -8,9 +8,11 @@ from hubnet_reference import formats as f
 
 from .distances import distance_port
 from .geometry import Geometry
-from .parts import delay, fetch, register
+from .parts import delay, fetch, multiplier_port, multiply, register
 from .ports import settings_layout, tables
 from .tokens import Op, emit, slot_layout, token_layout
+
+RAISES = 2 * f.START_OFFSET_UNIT
 
 
 class Update(wiring.Component):
@@ -40,6 +42,7 @@ class Update(wiring.Component):
                 "hubs_only": In(1),
                 "own": In(f.FACTOR_BITS),
                 "token": Out(token_layout(geometry)),
+                "scale": Out(multiplier_port()),
                 "distance": Out(distance_port(geometry)),
                 **tables(geometry, reads="hubs head link allocation"),
             }
@@ -50,6 +53,7 @@ class Update(wiring.Component):
         node_bits, directed = self._geometry.node_bits, self.settings.directed
         term = Signal(node_bits + 1)
         column = Signal(node_bits)
+        raised = Signal(range(RAISES))
         final_term = register(m, Mux(self.blank, 0, (self.clusters << directed) - 1), len(term))
         columns = Mux(self.hubs_only, self.clusters, self.settings.nodes)
         final_column = register(m, columns - 1, node_bits)
@@ -82,9 +86,20 @@ class Update(wiring.Component):
                 # Wait for a slot.
                 m.d.sync += [term.eq(0), column.eq(0)]
                 with m.If(self.start & self.blank):
-                    m.next = "MULTIPLY"
+                    emit(m, self.token, Op.RAISE, first=1)
+                    m.next = "RAISE"
                 with m.Elif(self.start):
                     m.next = "HUB"
+            with m.State("RAISE"):
+                # Add up the starting offset, which spares the lanes a path for loading it.
+                emit(m, self.token, Op.RAISE, operand=self.settings.start_offset)
+                m.d.sync += raised.eq(raised + 1)
+                with m.If(raised.all()):
+                    m.next = "OFFSET"
+            with m.State("OFFSET"):
+                # Store it.
+                emit(m, self.token, Op.OFFSET, address=self.slot.word)
+                m.next = "MULTIPLY"
             with m.State("HUB"):
                 # Look up this term's hub.
                 m.d.comb += reading_hub.eq(1)
@@ -115,15 +130,6 @@ class Update(wiring.Component):
                     begin_column()
                     with m.If(last_column):
                         m.next = "IDLE"
-
-        with m.If(self.start & self.blank):
-            emit(
-                m,
-                self.token,
-                Op.LOAD_OFFSET,
-                address=self.slot.word,
-                operand=self.settings.start_offset,
-            )
 
         # Z lies at the top of the memory, from the last word down.
         valid, walked = register(m, walking), register(m, node)
@@ -167,7 +173,9 @@ class Update(wiring.Component):
         own = fetch(m, self.read_allocation, k, valid[2]) == register(m, hub)
         own = delay(m, own, fetched - 3)[-1]
         factor = register(m, Mux(self.blank, 0, Mux(own, self.own, self.settings.transfer)))
-        product = register(m, register(m, self.distance.data) * factor)
+        product = multiply(
+            m, self.scale, register(m, self.distance.data), factor, valid[leaving - 1]
+        )
         leg = (product[f.FACTOR_BITS - 1 :] + 1)[1:]
 
         last, k = delay(m, last, leaving)[-1], delay(m, k, leaving - 2)[-1]

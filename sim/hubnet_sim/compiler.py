@@ -38,8 +38,8 @@ def identity() -> str:
 
 def run(
     command: Sequence[str | Path], folder: Path, *, name: str, env: Mapping[str, str] | None = None
-) -> None:
-    """Run a build tool quietly. If it fails, say so with the last of what it printed."""
+) -> str:
+    """Run a tool quietly, and return what it printed. If it fails, say so with the last of that."""
     done = subprocess.run(
         command,
         cwd=folder,
@@ -52,6 +52,7 @@ def run(
     )
     if done.returncode:
         raise DeviceError("\n".join([f"{name} failed:", *done.stdout.splitlines()[-12:]]))
+    return done.stdout
 
 
 def _features() -> str:

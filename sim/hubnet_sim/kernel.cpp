@@ -62,9 +62,9 @@ class Model {
   public:
     Model(const Inputs &inputs, Outputs &outputs)
         : in(inputs), out(outputs), work(outputs.work), n(in.n), mass(in.mass, in.mass + n),
-          field(size_t(n) * n), offset(n, in.start_offset), potential(n),
+          field(size_t(n) * n), offset(n, in.start_offset * START_OFFSET_UNIT), potential(n),
           output(n, in.start_output), ahead(n), allocation(n), winners(n), pull(n), sum(n),
-          level(in.start_level), target(in.hubs), random(in.random) {}
+          target(in.hubs), random(in.random) {}
 
     // One matrix-vector update, its rounds and its read-out.
     void advance() {
@@ -106,7 +106,7 @@ class Model {
     const vector<u32> mass;
     vector<i32> field, offset, potential, output, ahead, allocation, winners, live, hubs;
     vector<u32> pull, sum, traffic;
-    i32 level, target, turn = 0, ousted = -1;
+    i32 level = 0, target, turn = 0, ousted = -1;
     u32 random;
 
     i32 *column(int k) { return &field[size_t(k) * n]; }

@@ -1,0 +1,71 @@
+"""The core with a probe on the output of every stage."""
+
+from amaranth import Module, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from hubnet_rtl.core import Core
+from hubnet_rtl.geometry import Geometry
+from hubnet_rtl.parts import register
+from hubnet_rtl.sequencer import Stage
+from hubnet_rtl.tokens import Op
+
+FIELD_BITS = 48  # each probe gives two fields of this width: where, and what
+
+_CENTRAL = ("pull", "potential", "output", "hubs", "winner", "cost", "shortlist")
+_EACH_LANE = ("traffic", "field", "x")
+
+
+def probe_names(geometry: Geometry) -> list[str]:
+    return [*_CENTRAL, *(f"{name}{lane}" for name in _EACH_LANE for lane in range(geometry.lanes))]
+
+
+class ProbedCore(wiring.Component):
+    """Bit i of `fired` says that probe i has a value. `running` is high on every cycle of a run."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._core, self._names = Core(geometry), probe_names(geometry)
+        super().__init__(
+            {
+                "rx": In(stream.Signature(8)),
+                "tx": Out(stream.Signature(8)),
+                "running": Out(1),
+                "fired": Out(len(self._names)),
+                **{name: Out(2 * FIELD_BITS) for name in self._names},
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.core = self._core
+        solver = self._core.solver
+        wiring.connect(m, wiring.flipped(self.rx), self._core.rx)
+        wiring.connect(m, self._core.tx, wiring.flipped(self.tx))
+        m.d.comb += self.running.eq(solver.host.busy)
+
+        def probe(name: str, when: Value, where: Value, what: Value) -> None:
+            port = getattr(self, name)
+            m.d.comb += self.fired[self._names.index(name)].eq(when)
+            m.d.comb += [port[FIELD_BITS:].eq(where), port[:FIELD_BITS].eq(what)]
+
+        def probe_writes(name: str, port: wiring.PureInterface) -> None:
+            probe(name, port.en, port.address, port.data)
+
+        leaving = register(m, solver.array.sum_token)
+        probe("pull", leaving.op == Op.PROJECT, leaving.aux, solver.array.sum)
+        probe_writes("potential", solver.step.write_potential)
+        probe_writes("output", solver.clamp.write_output)
+        probe_writes("hubs", solver.select.write_hubs)
+        with m.If(solver.group.write_hubs.en):
+            probe_writes("hubs", solver.group.write_hubs)
+        probe_writes("winner", solver.tally.write_allocation)
+        kept = solver.sequencer.stage == Stage.KEEP
+        probe("cost", kept, 0, solver.tally.cost)
+        best, second = solver.keep.shortlist
+        probe("shortlist", register(m, kept), solver.keep.held[1] * second.cost, best.cost)
+        for index, lane in enumerate(solver.array.lanes):
+            pairs, costs = lane.write_pairs, lane.write_costs
+            probe(f"traffic{index}", pairs.en, pairs.addr, pairs.data)
+            probe(f"field{index}", costs.en[1], costs.addr, costs.data[len(costs.data) // 2 :])
+            probe(f"x{index}", lane.tokens[4].op == Op.PROJECT, lane.tokens[4].aux, lane.x)
+        return m
