@@ -22,6 +22,19 @@ def random_problem(n, seed=0, *, asymmetric=False, **changes):
     return Problem(**fields | changes)
 
 
+def extreme_problems(n):
+    """Every coefficient at full scale; hubs too dear to hold; and flows of very different sizes."""
+    far = 1 - np.eye(n)
+    dear = np.geomspace(1e-9, 1e12, n)
+    return [
+        Problem(flows=far, distances=far, alpha=1, hubs=2),
+        Problem(flows=far, distances=far, alpha=50, collect=0, distribute=0, fixed_costs=1),
+        Problem(flows=far, distances=far, alpha=1, fixed_costs=dear[::-1], hubs=n - 1),
+        random_problem(n, flows=np.outer(dear, dear[::-1]), hubs=1),
+        random_problem(n, fixed_costs=0),
+    ]
+
+
 def networks(problem):
     """Every feasible allocation."""
     nodes = range(problem.n)

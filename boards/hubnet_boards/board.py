@@ -24,6 +24,7 @@ class Board:
     flash_flags: tuple[str, ...] = ()  # what makes it write to flash, if it does not anyway
     usb_id: tuple[int, int]  # of the serial bridge
     usb_interface: int = 0  # which of the bridge's channels is the UART
+    floorplan: tuple[tuple[str, str], ...] = ()  # block RAMs to pin: a name's pattern, and a site
     seed: int = 1  # the placer's
 
 

@@ -78,11 +78,17 @@ def write_plan(board: Board, folder: Path) -> list[list[str]]:
         verbose=True,  # nextpnr's output is our progress
         yosys_opts="-q",
         synth_opts=family.synth_options,
+        script_after_synth="\n".join(_pin(*pinned) for pinned in board.floorplan),
         script_after_read="\n".join(family.before_synth),
         nextpnr_opts=[*family.nextpnr_options, f"--seed {board.seed}", f"--report {_PLACED}"],
     )
     plan.extract(folder)
     return json.loads(plan.files["build_top.json"])["commands"]
+
+
+def _pin(pattern: str, site: str) -> str:
+    cell = f"t:DP16KD c:{pattern} %i"
+    return f'select -assert-count 1 {cell}\nsetattr -set BEL "{site}" {cell}'
 
 
 def _inputs(board: Board) -> list[str | bytes]:

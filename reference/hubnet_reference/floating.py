@@ -19,10 +19,9 @@ def solve(problem: Problem, method: str, *, seed: int = 0, rounds: int | None = 
     rng = np.random.default_rng(seed)
     # The schedule's integers, in the problem's units. A heavier row takes a shorter step.
     cost_per_field = c.cost_unit * np.maximum(c.mass, 1) / 2 ** (f.PRICE_SHIFT - 1)
-    gain = s.gain / 2 ** (f.GAIN_FRACTION_BITS + s.gain_shift) / f.ONE / c.cost_unit
+    gain = s.gain / 2 ** (f.GAIN_FRACTION_BITS + 2 * s.gain_shift) / f.ONE / c.cost_unit
     offset = s.start_offset * f.START_OFFSET_UNIT
     net = _Network(problem, s.unit * cost_per_field, offset * cost_per_field)
-    net.y = np.where(c.forbidden, 0, s.start_output / f.ONE)
     price = c.price * c.cost_unit
 
     best: Ints | None = None
@@ -90,7 +89,7 @@ class _Network:
     def read_out(self, field: Floats, target: int) -> Ints:
         """The hubs with the highest potential, and then winner takes all until nothing moves."""
         p = self.problem
-        count = max(target or (self.v > 0.5).sum(), len(p.required), 1)
+        count = max(target or (self.v >= 0.5).sum(), len(p.required), 1)
         hubs = np.argsort(-self.v, kind="stable")[: min(count, p.n - len(p.forbidden))]
 
         def winners(field: Floats) -> Ints:

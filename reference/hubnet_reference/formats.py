@@ -38,7 +38,7 @@ GAIN_FRACTION_BITS = POTENTIAL_BITS - 1
 
 # A hub neuron excites itself by y/8, which drives it to a corner. While Σy is held it can take y/4.
 FEEDBACK_SHIFT = 3
-DEAD = -ONE // 8  # a column whose v is no higher leaves the projection until the next update
+DEAD = -ONE // 8  # a column whose v is lower leaves the projection until the next update
 KICK_BITS = 8
 KICK_SHIFT = HUB_FRACTION_BITS - 1 - KICK_BITS  # kicks lie within ±ONE/4
 JOLT_SHIFT = KICK_SHIFT + 5  # and jolts, which scatter the hubs, within ±8·ONE

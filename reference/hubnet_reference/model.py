@@ -106,7 +106,7 @@ class Model:
         self.row_pull = np.zeros((n, 0), np.int64)  # their multipliers on x ≤ y
         self.pull = np.zeros(n, np.int64)  # those of each column, weighed by mass and summed
         self.potential = np.zeros(n, np.int64)  # v
-        self.output = np.full(n, schedule.start_output)  # y
+        self.output = np.zeros(n, np.int64)  # y
         self.ahead = self.output.copy()  # y, extrapolated one round
         self.level = 0  # the multiplier on Σy = p
         self.live = np.arange(n)  # the columns still in the projection
@@ -198,7 +198,7 @@ class Model:
         """Move each hub neuron by what its column's pull exceeds its price."""
         live, y = self.live, self.output[self.live]
         gradient = (self.pull[live] >> f.COLUMN_SHIFT) - self.c.price[live]
-        gradient = (gradient >> self.s.gain_shift).clip(f.TAKEN, f.REQUIRED)
+        gradient = (gradient >> 2 * self.s.gain_shift).clip(f.TAKEN, f.REQUIRED)
         feedback = y >> f.FEEDBACK_SHIFT - bool(self.target)
         v = y + feedback + (gradient * gain >> f.GAIN_FRACTION_BITS) - self.level
         if kick_shift is not None:
@@ -217,7 +217,7 @@ class Model:
             correction = int(v.clip(0, f.ONE).sum()) - self.target * f.ONE >> halvings
             correction = min(max(correction, -f.ONE), f.ONE - 1)  # or it may jump both rails
             self.level = min(max(self.level + correction, f.TAKEN), f.REQUIRED)
-        alive = v > f.DEAD
+        alive = v >= f.DEAD
         keep = alive | (not may_drop or alive.sum() < max(self.target, 1))
         y = (v - correction).clip(0, f.ONE) * keep
         self.ahead[live] = (2 * y - self.output[live]).clip(0, f.ONE)
@@ -226,9 +226,9 @@ class Model:
         return "clamp"
 
     def select(self) -> str:
-        """Take hubs in order of potential: as many as the target, or all that are over half on."""
+        """Take hubs in order of potential: as many as the target, or all that are half on."""
         v = self.potential[self.live]
-        wanted = self.target or (v > f.ONE // 2).sum()
+        wanted = self.target or (v >= f.ONE // 2).sum()
         count = max(wanted, (v == f.REQUIRED).sum(), 1)
         self.hubs = self.live[np.argsort(-v, kind="stable")[:count]]
         self.work.picks += len(self.hubs) + 1

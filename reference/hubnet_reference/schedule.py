@@ -38,9 +38,8 @@ class Schedule:
     rounds: int  # rounds of projection and clamp after each update
     settle: int  # of those, how many keep every column
     unit: int  # 1/Δt: the value, in the field's format, of an allocation neuron that is fully on
-    gain: int  # a hub neuron's step is its gradient × gain / 2**(15 + gain_shift)
+    gain: int  # a hub neuron's step is its gradient × gain / 2**15 / 4**gain_shift
     gain_shift: int
-    start_output: int  # of every hub neuron
     start_offset: int  # of every row, in units of `formats.START_OFFSET_UNIT`
     random: int  # the generator's first state
     explore: bool  # `anneal`: self-coupling, kicks, and each anneal starts from the best network
@@ -62,8 +61,8 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
 
     cluster_mass = max(int(c.mass.sum()), 1) / hubs
     gain = pace.gain * f.ONE * 2 ** (f.PRICE_SHIFT - 1) / (unit * cluster_mass)
-    gain_shift = min(max(math.floor(-math.log2(gain)), 0), 15)
-    mantissa = 1 if method == "hn-star" else gain * 2**gain_shift  # HN* draws from ±full scale
+    gain_shift = min(max(math.floor(-math.log(gain, 4)), 0), 7)
+    mantissa = 1 if method == "hn-star" else gain * 4**gain_shift  # HN* draws from ±full scale
     # The offsets will settle most of the way across a cluster, and further if hubs are dear.
     offset = 0.65 * radius + max(hub_cost - radius, 0)
     return Schedule(
@@ -74,7 +73,6 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
         unit=unit,
         gain=min(round(mantissa * 2**f.GAIN_FRACTION_BITS), 2**f.GAIN_FRACTION_BITS - 1),
         gain_shift=gain_shift,
-        start_output=round(f.ONE * hubs / (~c.forbidden).sum()),
         start_offset=min(round(offset / f.START_OFFSET_UNIT), 2**f.UNIT_BITS - 1),
         random=_scramble(int(seed)),
         explore=method == "anneal",

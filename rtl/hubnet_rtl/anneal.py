@@ -1,6 +1,6 @@
 """The schedule and its random numbers: what makes one update differ from the next."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -46,12 +46,13 @@ class Anneal(wiring.Component):
         phase = Signal.like(s.period, reset_less=True)
         anneal = Signal(range(f.CYCLE), reset_less=True)
         turn = Signal.like(count, reset_less=True)  # which hub is next to be ousted
-        spread = Signal(f.POTENTIAL_BITS, reset_less=True)  # 1 − k(t), equation 33
         m.d.comb += [self.mood.eq(mood), self.wander.eq(anneal[-1])]
 
+        spread = Const(2**f.POTENTIAL_BITS - 1) >> phase  # 1 − k(t), equation 33
         shift = Mux(s.explore, mood.random[:2], 0)
         m.d.sync += [
-            mood.gain.eq(s.gain - (mood.random & Mux(s.climb, spread, 0))),
+            # HN* has a gain of all ones, from which this subtracts.
+            mood.gain.eq(s.gain ^ mood.random & Mux(s.climb, spread, 0)),
             mood.own.eq(Mux(shift == 3, 0, s.transfer >> shift)),
             mood.kick.eq(self.restart),
             mood.jolt.eq(self.wander & (anneal & f.JOLT_EVERY - 1 == 0)),
@@ -79,12 +80,11 @@ class Anneal(wiring.Component):
         with m.If(self.advance):
             m.d.sync += [
                 phase.eq(phase + 1),
-                spread.eq(spread >> 1),
                 self.restart.eq(ends & s.explore),
             ]
             with m.If(ends):
-                m.d.sync += [phase.eq(0), spread.eq(-1), anneal.eq(anneal + 1)]
+                m.d.sync += [phase.eq(0), anneal.eq(anneal + 1)]
         with m.If(self.clear):
-            m.d.sync += [phase.eq(0), spread.eq(-1), anneal.eq(0), self.restart.eq(0), turn.eq(0)]
+            m.d.sync += [phase.eq(0), anneal.eq(0), self.restart.eq(0), turn.eq(0)]
             m.d.sync += [mood.random.eq(s.random), mood.target.eq(s.hubs)]
         return m

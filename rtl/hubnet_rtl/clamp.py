@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from hubnet_reference import formats as f
 
 from .geometry import Geometry
-from .parts import delay, fetch, rectify, register, store
+from .parts import at_least, delay, fetch, rectify, register, store
 from .ports import OUTPUT_BITS, settings_layout, tables
 
 
@@ -34,7 +34,7 @@ class Clamp(wiring.Component):
     Ports
         start: a pulse. `scan`, `blank`, `correction` and `drop` must be steady from the cycle
             after it, the last two from the third cycle after it, until `columns.end`.
-        blank: there is no y yet, so OPEN gives every column the starting value.
+        blank: there is no y yet, so OPEN makes it 0.
         drop: CLAMP drops dead columns.
         potentials: for PEEK, each column's v, from 4 cycles after `start`.
         columns: each surviving column's y, extrapolated one round, from 5 cycles after `start`.
@@ -80,11 +80,11 @@ class Clamp(wiring.Component):
         k, ahead = delay(m, k, 3), register(m, entry.ahead)
 
         # Stage 2: the projection onto Σy = p. Other passes leave y, or `ahead`, where it is.
-        old = Mux(writing, Mux(opening & self.blank, self.settings.start_output, y), ahead)
+        old = Mux(writing, Mux(opening & self.blank, 0, y), ahead)
         corrected = v - Mux(clamping, self.correction, 0)
         moved = register(m, Mux(clamping | peeking, corrected, old), self.columns.value.shape())
         old = register(m, old, OUTPUT_BITS)
-        dead = clamping & self.drop & (v <= f.DEAD)
+        dead = clamping & self.drop & ~at_least(v, f.DEAD)
         keep = register(m, ~dead & ~(opening & node.forbidden))
         m.d.comb += self.potentials.eq(Cat(valid[3], valid[4] & ~valid[3], k[2], moved))
 

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from hubnet_reference import formats as f
 
 from .geometry import Geometry
-from .parts import register
+from .parts import add, register
 from .protocol import CYCLE_BITS
 
 BANK_BITS = 2  # the network, the next one, and the two on the shortlist
@@ -53,10 +53,12 @@ class Keep(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        best, second = (Signal.like(entry, reset_less=True) for entry in self.shortlist)
-        m.d.comb += self.shortlist[0].eq(best)
+        # The best is held complemented, so that comparing with it needs no inverters.
+        not_best = Signal(self.offered.shape().size, reset_less=True)
+        best, second = self.shortlist[0], Signal.like(self.offered, reset_less=True)
+        m.d.comb += best.eq(~not_best)
         cost, banks, held = self.offered.cost, self.banks, self.held
-        leads = register(m, ~held[0] | (cost < best.cost))
+        leads = register(m, ~held[0] | add(cost, ~best.cost, 1)[-1])
         follows = register(m, (cost != best.cost) & (~held[1] | (cost < second.cost)))
         scratch = Signal(BANK_BITS)  # the bank of the network, until the shortlist takes it
 
@@ -70,7 +72,7 @@ class Keep(wiring.Component):
             m.d.sync += self.network.eq(banks[0])
         with m.If(self.offer & leads):
             m.d.sync += [
-                best.eq(self.offered),
+                not_best.eq(~self.offered.as_value()),
                 second.eq(best),
                 held.eq(Cat(1, held[0] & self._has_second)),
             ]

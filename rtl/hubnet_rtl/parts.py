@@ -31,7 +31,7 @@ def delay(m: Module, value: ValueLike, cycles: int, *, reset: bool = False) -> l
     return ages
 
 
-def add(a: Value, b: Value, carry: Value) -> Value:
+def add(a: Value, b: Value, carry: Value | int) -> Value:
     """a + b + carry on one carry chain. yosys would build two."""
     wide = (a + b).shape()
     a, b = (Cat(carry, (value + Const(0, wide))[: wide.width]) for value in (a, b))
@@ -49,6 +49,13 @@ def saturate(value: Value, bits: int) -> Value:
 def rectify(value: Value, bits: int) -> Value:
     """A signed value, held within [0, 2**bits]: the clamp of equation 28."""
     return Mux(value[-1], 0, Mux(value[bits:].any(), 1 << bits, value[:bits]))
+
+
+def at_least(value: Value, bound: int) -> Value:
+    """A signed value ≥ plus or minus a power of two, without the carry chain that `>=` takes."""
+    assert abs(bound).bit_count() == 1
+    top, negative = value[abs(bound).bit_length() - 1 :], value[-1]
+    return ~negative & top.any() if bound > 0 else ~negative | top.all()
 
 
 def either(values: Iterable[Value]) -> Value:

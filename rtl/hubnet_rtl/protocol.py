@@ -97,22 +97,20 @@ NODE_FIELDS = {"forbidden": 1, "required": 1, "mass": f.MASS_BITS}
 
 # The problem's numbers, and then those of `hubnet_reference.schedule.Schedule`.
 SETTINGS_FIELDS = {
-    "nodes": 16,
-    "hubs": 16,
+    "nodes": 15,
+    "hubs": 15,
     "transfer": f.FACTOR_BITS,
     "directed": 1,
     "explore": 1,
     "climb": 1,
     "updates": f.UPDATE_COUNT_BITS,
-    "period": 4,
-    "rounds": 7,
-    "settle": 7,
+    "period": 2,
+    "rounds": 6,
+    "settle": 5,
     "unit": f.UNIT_BITS,
     "gain": f.GAIN_FRACTION_BITS,
-    "gain_shift": 4,
-    "start_output": f.HUB_FRACTION_BITS + 1,
+    "gain_shift": 3,
     "start_offset": f.UNIT_BITS,
-    "spare": 13,
     "random": 32,
 }
 

@@ -8,7 +8,7 @@ from hubnet_reference import formats as f
 
 from .clamp import column_layout
 from .geometry import Geometry
-from .parts import register, store
+from .parts import at_least, register, store
 from .ports import tables
 
 
@@ -17,7 +17,7 @@ class Select(wiring.Component):
 
     Ports
         start, done: pulses.
-        target: how many to take. With 0, all that are over half on, and at least one.
+        target: how many to take. With 0, all that are half on, and at least one.
         scan: a pulse that asks for a PEEK pass, which comes back on `potentials`.
         count: how many were taken.
     """
@@ -39,15 +39,16 @@ class Select(wiring.Component):
         m = Module()
         offered = self.potentials
         running, deciding = Signal(), Signal()
-        highest = Signal(signed(f.POTENTIAL_BITS), reset_less=True)
+        not_highest = Signal(signed(f.POTENTIAL_BITS), reset_less=True)  # complemented, to compare
+        highest = ~not_highest
         leader = Signal.like(offered.column, reset_less=True)
 
         with m.If(self.scan):
-            m.d.sync += highest.eq(f.TAKEN)
-        with m.Elif(offered.valid & (offered.value > highest)):
-            m.d.sync += [highest.eq(offered.value), leader.eq(offered.column)]
+            m.d.sync += not_highest.eq(~f.TAKEN)
+        with m.Elif(offered.valid & ~(offered.value + not_highest)[-1]):
+            m.d.sync += [not_highest.eq(~offered.value), leader.eq(offered.column)]
 
-        short = Mux(self.target.any(), self.count < self.target, highest > f.ONE // 2)
+        short = Mux(self.target.any(), self.count < self.target, at_least(highest, f.ONE // 2))
         wanted = short | (self.count == 0) | (highest == f.REQUIRED)
         take = deciding & register(m, wanted & (highest != f.TAKEN))
         m.d.sync += [

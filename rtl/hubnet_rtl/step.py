@@ -8,7 +8,7 @@ from hubnet_reference import formats as f
 
 from .geometry import Geometry
 from .lane import SUM_BITS
-from .parts import block_ram, delay, fetch, read, rectify, register, saturate, store
+from .parts import at_least, block_ram, delay, fetch, read, rectify, register, saturate, store
 from .ports import OUTPUT_BITS, settings_layout, tables
 from .tokens import Op, token_layout
 
@@ -83,14 +83,16 @@ class Step(wiring.Component):
         # Stages 2 to 4: the gradient, and everything else that goes into v.
         minus_price = fetch(m, self.read_price, k[1], valid[1])
         excess = register(m, pull[f.COLUMN_SHIFT :] + minus_price)
-        gradient = register(m, saturate(excess >> self.settings.gain_shift, f.POTENTIAL_BITS))
+        gradient = register(
+            m, saturate(excess >> Cat(0, self.settings.gain_shift), f.POTENTIAL_BITS)
+        )
         move = register(m, gradient * mood.gain)[f.GAIN_FRACTION_BITS :].as_signed()
         y = fetch(m, self.read_output, k[2], valid[2])
         feedback = Mux(pinned, y[f.FEEDBACK_SHIFT - 1 :], y[f.FEEDBACK_SHIFT :])
         drift = register(m, self._kick(k[3]) - level)
         bias = register(m, register(m, y + feedback) + drift)
 
-        # Stages 5 and 6. Saturation leaves out the two extremes, which mark required and taken hubs.
+        # Stages 5 and 6. The two extremes of v are kept to mark required and taken hubs.
         extreme = register(m, saturate(move + bias, f.POTENTIAL_BITS))
         required = register(m, fetch(m, self.read_node, k[4], valid[4]).required)
         ousted = register(m, mood.oust & (k[5] == mood.ousted))
@@ -117,7 +119,7 @@ class Step(wiring.Component):
         return Mux(self.mood.kick, kick, 0)
 
     def _sum_up(self, m: Module, v: Value, valid: Value, end: Value, pinned: Value) -> None:
-        """One Newton step towards Σy = p, whose slope is the number of neurons between the rails."""
+        """One Newton step towards Σy = p. The slope is how many neurons lie between the rails."""
         count_bits, target = self._geometry.count_bits, self.mood.target
         error = Signal(signed(count_bits + OUTPUT_BITS), reset_less=True)
         steepness = Signal(signed(count_bits + 1), reset_less=True)  # the slope, less 1
@@ -133,7 +135,7 @@ class Step(wiring.Component):
             m.d.sync += [
                 error.eq(error + y),
                 steepness.eq(steepness + y[: f.HUB_FRACTION_BITS].any()),
-                lacking.eq(lacking - (v > f.DEAD)),
+                lacking.eq(lacking - at_least(v, f.DEAD)),
             ]
 
         halvings = Signal(range(f.MAX_HALVINGS + 1))

@@ -42,8 +42,9 @@ def token_layout(geometry: Geometry) -> data.StructLayout:
 
 def emit(m: Module, token: data.View, op: Op, **fields: Value | int) -> None:
     """Give a token. A block's token is all zeros otherwise, so that the blocks' can be ORed."""
-    m.d.comb += token.op.eq(op)
-    m.d.comb += [token[name].eq(value) for name, value in fields.items()]
+    # Every field, since yosys writes one that is never assigned as Verilog that simulates as X.
+    values = dict.fromkeys(token.shape().members, 0) | {"op": op, **fields}
+    m.d.comb += [token[name].eq(value) for name, value in values.items()]
 
 
 def answer_layout(geometry: Geometry) -> data.StructLayout:

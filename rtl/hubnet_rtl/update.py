@@ -157,7 +157,7 @@ class Update(wiring.Component):
     def _multiply(
         self, m: Module, valid: Value, last: Value, end: Value, plane: Value, k: Value, hub: Value
     ) -> None:
-        """Fetch and scale d for each term, and emit it. `k` and `hub` lag the rest by two cycles."""
+        """Fetch, scale and emit each term's d. `k` and `hub` lag the rest by two cycles."""
         fetched = 2 + self._geometry.distance_latency
         leaving = fetched + 2
         valid = delay(m, valid, leaving, reset=True)

@@ -63,7 +63,7 @@ class Model {
     Model(const Inputs &inputs, Outputs &outputs)
         : in(inputs), out(outputs), work(outputs.work), n(in.n), mass(in.mass, in.mass + n),
           field(size_t(n) * n), offset(n, in.start_offset * START_OFFSET_UNIT), potential(n),
-          output(n, in.start_output), ahead(n), allocation(n), winners(n), pull(n), sum(n),
+          output(n), ahead(n), allocation(n), winners(n), pull(n), sum(n),
           target(in.hubs), random(in.random) {}
 
     // One matrix-vector update, its rounds and its read-out.
@@ -202,7 +202,7 @@ class Model {
     void step(i32 gain, int kick_shift) {
         for (const int k : live) {
             const i64 excess = (pull[k] >> COLUMN_SHIFT) - in.price[k];
-            const i32 gradient = clamp<i64>(excess >> in.gain_shift, TAKEN, REQUIRED);
+            const i32 gradient = clamp<i64>(excess >> 2 * in.gain_shift, TAKEN, REQUIRED);
             const i32 y = output[k];
             const i32 feedback = y >> (FEEDBACK_SHIFT - (target != 0));
             i32 v = y + feedback + (gradient * gain >> GAIN_FRACTION_BITS) - level;
@@ -218,7 +218,7 @@ class Model {
             const i32 v = potential[k];
             total += clamp(v, 0, ONE);
             slope += v > 0 && v < ONE;
-            alive += v > DEAD;
+            alive += v >= DEAD;
         }
         if (target) {
             const int halvings = min<int>(std::bit_width(u32(max(slope - 1, 0))), MAX_HALVINGS);
@@ -228,7 +228,7 @@ class Model {
         const bool keep_all = !may_drop || alive < max(target, 1);
         size_t kept = 0;
         for (const int k : live) {
-            const bool stays = keep_all || potential[k] > DEAD;
+            const bool stays = keep_all || potential[k] >= DEAD;
             const i32 y = stays ? clamp(potential[k] - correction, 0, ONE) : 0;
             ahead[k] = clamp(2 * y - output[k], 0, ONE);
             output[k] = y;
@@ -239,14 +239,14 @@ class Model {
     }
 
     void select() {
-        i32 over_half = 0, required = 0;
+        i32 half_on = 0, required = 0;
         for (const int k : live) {
-            over_half += potential[k] > ONE / 2;
+            half_on += potential[k] >= ONE / 2;
             required += potential[k] == REQUIRED;
         }
         hubs = live;
         std::ranges::stable_sort(hubs, [&](int a, int b) { return potential[a] > potential[b]; });
-        hubs.resize(min<size_t>(max({target ? target : over_half, required, 1}), live.size()));
+        hubs.resize(min<size_t>(max({target ? target : half_on, required, 1}), live.size()));
         work.picks += hubs.size() + 1;
         work.candidates += (hubs.size() + 1) * live.size();
     }

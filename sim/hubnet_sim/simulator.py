@@ -53,7 +53,7 @@ class Simulator:
         self._library.simulation_reset(self._handle)
 
     def run(self, request: bytes, cycles: int) -> bytes:
-        """Give the core these bytes, let it run for up to `cycles` more, and return what it said."""
+        """Give the core these bytes, run up to `cycles` more, and return what it said."""
         reply = ctypes.create_string_buffer(len(request) + cycles)
         count, cycles_ = ctypes.c_int64(len(request)), ctypes.c_int64(cycles)
         replied = self._library.simulation_run(self._handle, request, count, reply, cycles_)

@@ -5,15 +5,13 @@ import inspect
 import shutil
 from dataclasses import asdict
 
-import numpy as np
 import pytest
 
-from hubnet_reference.problem import Problem
 from hubnet_rtl.geometry import Geometry
 from hubnet_sim.benches.core import Case
 from hubnet_sim.benches.probes import ProbedCore
 from hubnet_sim.benches.runner import run_bench
-from tests.instances import random_problem
+from tests.instances import extreme_problems, random_problem
 
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
 THREE_LANES = Geometry(lanes=3, capacity=8, read_latency=1)
@@ -22,19 +20,6 @@ THREE_LANES = Geometry(lanes=3, capacity=8, read_latency=1)
 def bench(geometry, cases, **options):
     arguments = {"geometry": asdict(geometry), "cases": cases}
     run_bench(ProbedCore(geometry), "hubnet_sim.benches.core", arguments=arguments, **options)
-
-
-def extremes(n):
-    """Every coefficient at full scale; hubs too dear to hold; and flows of very different sizes."""
-    far = 1 - np.eye(n)
-    dear = np.geomspace(1e-9, 1e12, n)
-    return [
-        Problem(flows=far, distances=far, alpha=1, hubs=2),
-        Problem(flows=far, distances=far, alpha=50, collect=0, distribute=0, fixed_costs=1),
-        Problem(flows=far, distances=far, alpha=1, fixed_costs=dear[::-1], hubs=n - 1),
-        random_problem(n, flows=np.outer(dear, dear[::-1]), hubs=1),
-        random_problem(n, fixed_costs=0),
-    ]
 
 
 def every_kind(geometry):
@@ -49,7 +34,7 @@ def every_kind(geometry):
         Case(random_problem(5, 1, hubs=2), 64, "hn"),
         Case(random_problem(5, 2), 96, "hn-star", seed=2),
         Case(random_problem(4, 3), 16 * 30),  # long enough to wander, and to be jolted
-        *(Case(problem, 64) for problem in extremes(6)),
+        *(Case(problem, 64) for problem in extreme_problems(6)),
     ]
 
 
@@ -81,16 +66,47 @@ def test_on_icarus():
 
 
 FAULTS = {
-    "a wrong shift": ("lane", "Lane", "array", "over[f.PULL_SHIFT :", "over[f.PULL_SHIFT - 1 :", "pull is"),
-    "a missing clamp on x": ("lane", "Lane", "array", "u[: f.UNIT_BITS], ceiling)", "u, u)", r"x\d is"),
+    "a wrong shift": (
+        "lane",
+        "Lane",
+        "array",
+        "over[f.PULL_SHIFT :",
+        "over[f.PULL_SHIFT - 1 :",
+        "pull is",
+    ),
+    "a missing clamp on x": (
+        "lane",
+        "Lane",
+        "array",
+        "u[: f.UNIT_BITS], ceiling)",
+        "u, u)",
+        r"x\d is",
+    ),
     "a missing clamp on y": (
-        "clamp", "Clamp", "solver", "rectify(moved, f.HUB_FRACTION_BITS)", "moved", "output is",
+        "clamp",
+        "Clamp",
+        "solver",
+        "rectify(moved, f.HUB_FRACTION_BITS)",
+        "moved",
+        "output is",
     ),
     "an operand one cycle late": (
-        "lane", "Lane", "array", "mass, t[3].operand", "mass, t[4].operand", r"(traffic|field)\d is",
+        "lane",
+        "Lane",
+        "array",
+        "mass, t[3].operand",
+        "mass, t[4].operand",
+        r"(traffic|field)\d is",
     ),
-    "a stage one cycle late": ("step", "Step", "solver", "done.eq(end[3])", "done.eq(end[4])", "due is"),
-}  # fmt: skip
+    "a stage one cycle late": (
+        "step",
+        "Step",
+        "solver",
+        "done.eq(end[3])",
+        "done.eq(end[4])",
+        "due is",
+    ),
+}
 
 
 @needs_icarus

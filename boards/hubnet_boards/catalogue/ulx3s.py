@@ -3,6 +3,7 @@
 from hubnet_rtl.geometry import Geometry
 
 from ..board import Board
+from ..floorplan import ecp5_85f
 
 BOARDS = [
     Board(
@@ -15,6 +16,7 @@ BOARDS = [
         programmer=("openFPGALoader", "-b", "ulx3s"),
         flash_flags=("-f",),
         usb_id=(0x0403, 0x6015),
+        floorplan=ecp5_85f(geometry) if size == 85 else (),
     )
     for size, geometry in (
         (25, Geometry(lanes=12, capacity=96)),

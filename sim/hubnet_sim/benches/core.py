@@ -46,7 +46,7 @@ class Bench:
         self._stall_chance = 0.6 if stalls else 0
         self._edge = FallingEdge(dut.clk)
         dut.rx__valid.value = dut.tx__ready.value = 0
-        Clock(dut.clk, 10, "ns", impl="gpi").start()
+        Clock(dut.clk, 10, "ns", impl="gpi").start(start_high=False)  # let the logic settle first
 
     async def reset(self) -> None:
         await self._edge
@@ -97,7 +97,7 @@ class Bench:
         return Timeline(self.geometry, c, schedule)
 
     async def solve(self, case: Case) -> list[Ints]:
-        """Run a case under the monitor, check what the core then reports, and give its shortlist."""
+        """Run a case under the monitor, check what the core reports, and give its shortlist."""
         timeline = await self.load(case)
         monitor = cocotb.start_soon(self._monitor(timeline))
         await self.ask(Command.START)

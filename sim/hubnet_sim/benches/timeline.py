@@ -83,7 +83,7 @@ class Timeline:
                 )
             self.now += leaving + 4
         if not hubs_only:
-            self._scan = columns, net.output * ~c.forbidden
+            self._scan = columns, net.output.copy()
 
     def _sweep(self) -> None:
         self._update(hubs_only=True)
