@@ -132,6 +132,10 @@ def _shorten(problem: Problem) -> tuple[Problem, Floats, float]:
     if ceiling >= d.max() or not flows.any():
         return unchanged
     sent, received = problem.collect * flows.sum(1), problem.distribute * flows.sum(0)
+    if problem.hubs == 1:  # every node goes to the one hub, so its surcharge makes up for any cut
+        cut = (d - ceiling).clip(0)
+        return replace(problem, distances=d.clip(max=ceiling)), sent @ cut + cut @ received, 0.0
+
     weight, crossing = sent + received, flows.sum(0) + flows.sum(1) - 2 * flows.diagonal()
     busy, apart = flows.any(0) | flows.any(1), ~np.eye(n, dtype=bool)
     nearest = np.minimum(d, d.T).min(1, where=apart, initial=np.inf)
@@ -144,10 +148,6 @@ def _shorten(problem: Problem) -> tuple[Problem, Floats, float]:
     inland = _reached(near & ~remote, int((busy & ~remote).argmax()))
     if (busy & ~inland & ~remote).any():
         return unchanged  # some flow has to go a long way, so the long distances matter
-    routed = replace(problem, distances=short.clip(max=ceiling))
-    if problem.hubs == 1:  # every node goes to the one hub, so its cost can make up for it all
-        cut = d - routed.distances
-        return routed, sent @ cut + cut @ received, 0.0
 
     surcharge = way * (problem.alpha * crossing - weight)
     # It must not pay for other nodes to use a remote hub, now that it looks so much nearer.
@@ -159,7 +159,7 @@ def _shorten(problem: Problem) -> tuple[Problem, Floats, float]:
         remote.any() and problem.alpha > min(problem.collect, problem.distribute)
     ):
         return unchanged
-    return routed, surcharge, float(way @ weight)
+    return replace(problem, distances=short.clip(max=ceiling)), surcharge, float(way @ weight)
 
 
 def _longest_ordinary(distances: Floats) -> float:
