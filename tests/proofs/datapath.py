@@ -2,6 +2,7 @@
 
 from hubnet_reference import formats as f
 from hubnet_rtl.geometry import Geometry
+from hubnet_rtl.tokens import Op
 
 GEOMETRY = Geometry(lanes=4, capacity=25)
 
@@ -37,7 +38,9 @@ def hub_neurons_stay_in_range(claim):
 
 def allocation_neurons_stay_under_their_ceiling(claim):
     lane = claim.block("lane", "Lane", GEOMETRY, index=0)
-    ceiling = claim.past(lane.tokens[3].operand[: f.UNIT_BITS], reset_less=True)
-    claim.holds((lane.x >= 0) & (lane.x <= ceiling))
-    claim.reaches((lane.x > 0) & (lane.x < ceiling))
-    claim.reaches((lane.x > 0) & (lane.x == ceiling))
+    token = lane.tokens[3]
+    ceiling = claim.past(token.operand[: f.UNIT_BITS])
+    projected = claim.past(token.op == Op.PROJECT)  # other tokens borrow the register
+    claim.holds((lane.x >= 0) & (lane.x <= ceiling), when=projected)
+    claim.reaches(projected & (lane.x > 0) & (lane.x < ceiling))
+    claim.reaches(projected & (lane.x > 0) & (lane.x == ceiling))

@@ -58,7 +58,7 @@ MUTANTS = {
     ),
     "x is not clamped": (
         datapath.allocation_neurons_stay_under_their_ceiling,
-        Mutation("lane", "Mux(over[-1], u, ceiling)", "u"),
+        Mutation("lane", "Mux(over[-1], u[: f.UNIT_BITS], ceiling)", "u"),
         None,
     ),
 }

@@ -26,10 +26,9 @@ def test_no_board_can_overflow(board):
     ("width", "bits", "register"),
     [
         ("SUM_BITS", 31, "a lane's sum"),
-        ("COLUMN_SUM_BITS", 31, "a column's sum over the slots"),
         ("LEVEL_BITS", 20, "a row's next offset"),
         ("f.FIELD_BITS", 17, "the field"),
-        ("f.TOTAL_MASS_BITS", 17, "a column's sum in the chain"),
+        ("f.TOTAL_MASS_BITS", 17, "a column's sum"),
         ("Geometry.cost_bits", 36, "a network's cost"),
         ("protocol.COST_BITS", 36, "a network's cost in a reply"),
     ],
