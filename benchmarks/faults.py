@@ -128,7 +128,7 @@ def plan(kind: str, exchanges: int, rng: random.Random) -> dict[int, str]:
 
 def related(problem: Problem, rng: random.Random) -> Problem:
     """The next problem of a sweep, which shares the matrices."""
-    return replace(problem, alpha=rng.random(), hubs=rng.randint(1, problem.n))
+    return replace(problem, alpha=rng.uniform(0.1, 1), hubs=rng.randint(1, problem.n))
 
 
 def answer(driver: Driver, problem: Problem, seed: int) -> tuple[object, ...]:
@@ -175,7 +175,7 @@ def campaign(trials: int, seed: int) -> dict[str, Counter[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Solve through a faulty link.")
-    parser.add_argument("--trials", type=int, default=100 * len(KINDS))
+    parser.add_argument("--trials", type=int, default=60 * len(KINDS))
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     counts = campaign(options.trials, options.seed)

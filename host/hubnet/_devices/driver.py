@@ -98,7 +98,13 @@ class Driver(Device):
 
     def _identify(self) -> None:
         self._loaded.clear()
-        if self._ask_identity() != self.geometry:
+        try:
+            geometry = self._ask_identity()
+        except SilenceError as error:
+            if not error.heard:
+                raise
+            geometry = self._ask_identity()  # it was answering a late request, so it missed ours
+        if geometry != self.geometry:
             raise DeviceError(f"{self._link.name} is no longer the board that was opened")
 
     def _ask_identity(self) -> Geometry:
