@@ -37,6 +37,7 @@ class Result:
     bound: float | None = None  # no network costs less
     proved: bool | None = None
     stopped: str | None = None  # "time-limit" or "interrupt", if the run was cut short
+    warning: str | None = None  # why a much cheaper network may have been missed
     seconds: float | None = None
     history: tuple[tuple[int, float], ...] = ()  # round, best cost by then
 
@@ -73,7 +74,7 @@ class Result:
         """The object that `hubnet solve --json` prints."""
         core, names = self.problem._instance.problem, self.problem.names
         run = ("method", "device", "seed", "rounds", "rounds_to_best", "cycles", "cycles_to_best")
-        ending = ("bound", "gap", "proved", "stopped", "seconds")
+        ending = ("bound", "gap", "proved", "stopped", "warning", "seconds")
         entries = {
             "format": FORMAT,
             "version": VERSION,

@@ -35,8 +35,8 @@ class Run:
             return self._ends(progress.rounds / progress.limit, progress.cost)
 
         outcome = device.run(self._problem, method=method, seed=seed, rounds=rounds, watch=watch)
-        counts = ("rounds", "rounds_to_best", "cycles", "cycles_to_best")
-        fields = self._ending() | {name: getattr(outcome, name) for name in counts}
+        reported = ("rounds", "rounds_to_best", "cycles", "cycles_to_best", "warning")
+        fields = self._ending() | {name: getattr(outcome, name) for name in reported}
         if self._wants_history:
             cost = self._problem.cost(outcome.allocation).total
             self._best = {r: c for r, c in self._best.items() if r < outcome.rounds_to_best}

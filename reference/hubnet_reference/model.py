@@ -71,7 +71,7 @@ def field(c: Coefficients, allocation: Ints, columns: Ints, own: int) -> Ints:
     factor = np.where(hubs[:, None] == allocation[columns], own, c.transfer)
     legs = (c.distances[np.ix_(columns, hubs)].T, c.distances[np.ix_(hubs, columns)])
     products = sum(
-        z @ _rounded(d * factor, f.FACTOR_BITS)
+        z @ _rounded(d.astype(np.int64) * factor, f.FACTOR_BITS)
         for z, d in zip(traffic(c, allocation, hubs), legs, strict=False)
     )
     return (c.access[:, columns] + _rounded(np.asarray(products), f.ACCESS_SHIFT)) >> 1

@@ -1,7 +1,9 @@
 """The hub neurons' clamp, and the list of live columns that it keeps."""
 
+import enum
+
 from amaranth import Cat, Module, Mux, Signal, signed
-from amaranth.lib import data, enum, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from hubnet_reference import formats as f
@@ -11,7 +13,7 @@ from .parts import at_least, delay, fetch, rectify, register, store
 from .ports import OUTPUT_BITS, settings_layout, tables
 
 
-class Scan(enum.Enum, shape=2):
+class Scan(enum.Enum):
     """What a pass over the columns does."""
 
     OPEN = 0  # list every column that may be a hub

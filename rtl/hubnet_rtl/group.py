@@ -1,6 +1,6 @@
 """From an allocation to its clusters: X, stored so that no zero of it is ever visited."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -45,7 +45,7 @@ class Group(wiring.Component):
 
         # Stage 1 has the node's hub, and stage 2 the head of that hub's list.
         hub = fetch(m, self.read_allocation, node, listing | linking)
-        node, listing, linking = delay(m, node, 3), delay(m, listing, 2), delay(m, linking, 2)
+        node, listing, linking = delay(m, node, 2), delay(m, listing, 2), delay(m, linking, 2)
         head = fetch(m, self.read_head, hub, linking[1])
         is_hub, hub = register(m, hub == node[1]), delay(m, hub, 1)
         m.d.comb += [self.found.eq(listing[2] & is_hub), self.hub.eq(node[2])]
@@ -53,8 +53,9 @@ class Group(wiring.Component):
 
         # The head was read on the cycle that the node before wrote it, if their hub is the same.
         stale = register(m, self.write_head.en & (hub[0] == hub[1]))
-        store(m, self.write_link, node[2], Mux(stale, node[3], head), pushed)
-        store(m, self.write_head, hub[1], node[2], self.found | pushed)
+        member = Cat(node[2], is_hub)
+        store(m, self.write_link, node[2], Mux(stale, register(m, member), head), pushed)
+        store(m, self.write_head, hub[1], member, self.found | pushed)
         store(m, self.write_hubs, self.count, node[2], self.found)
         with m.If(self.start):
             m.d.sync += self.count.eq(0)

@@ -22,6 +22,7 @@ def settings_layout(geometry: Geometry) -> data.StructLayout:
 
 def _shapes(geometry: Geometry) -> dict[str, ShapeLike]:
     node = geometry.node_bits
+    member = data.StructLayout({"node": node, "last": 1})
     return {
         # By node.
         "price": signed(f.PRICE_BITS),  # negated
@@ -29,8 +30,8 @@ def _shapes(geometry: Geometry) -> dict[str, ShapeLike]:
         "potential": signed(f.POTENTIAL_BITS),  # v
         "output": OUTPUT_BITS,  # y
         "allocation": node,  # in banks: see `Keep`
-        "head": node,  # a hub's cluster is a linked list from here...
-        "link": node,  # ...through here, which ends at the hub itself
+        "head": member,  # a hub's cluster is a linked list from here...
+        "link": member,  # ...through here, which ends at the hub itself
         # Lists.
         "live": data.StructLayout({"column": node, "ahead": OUTPUT_BITS}),
         "hubs": node,

@@ -11,6 +11,7 @@ from hubnet_reference import formats as f
 from . import protocol as p
 from .geometry import Geometry
 from .keep import candidate_layout
+from .parts import register
 from .protocol import Command, Status
 from .receiver import HEADER
 
@@ -73,11 +74,12 @@ class Replies(wiring.Component):
             values |= {f"{name}{entry}": candidate[name] for name, _ in candidate.shape()}
         progress = _record(m, p.PROGRESS_FIELDS, values)
         identity = Const(int.from_bytes(self._identity.ljust(len(progress) // 8, b"\0")))
-        identifies, ok = header.command == Command.IDENTIFY, self.status == Status.OK
+        command = register(m, header.command)  # the next frame may already be overwriting it
+        identifies, ok = command == Command.IDENTIFY, self.status == Status.OK
         head = _record(
             m,
             {"command": 8, "sequence": 8, "status": 8},
-            {"command": header.command, "sequence": header.sequence, "status": self.status},
+            {"command": command, "sequence": header.sequence, "status": self.status},
         )
 
         with m.FSM() as fsm:
@@ -86,13 +88,13 @@ class Replies(wiring.Component):
                 m.d.sync += [
                     buffer.eq(Cat(Mux(identifies, identity, progress), head)),
                     left.eq(p.REPLY_HEADER_BYTES - 1),
-                    reading.eq(ok & (header.command == Command.READ)),
+                    reading.eq(ok & (command == Command.READ)),
                     self.entry.eq(header.row),
                     self.node.eq(0),
                 ]
                 with m.If(identifies):
                     m.d.sync += left.eq(p.REPLY_HEADER_BYTES + len(self._identity) - 1)
-                with m.If(ok & (header.command == Command.POLL)):
+                with m.If(ok & (command == Command.POLL)):
                     m.d.sync += left.eq(_BUFFER_BYTES - 1)
                 with m.If(self.reply):
                     m.next = "SEND"

@@ -1,7 +1,9 @@
 """The order of the stages. `Model.stages` is the same loop in Python."""
 
+import enum
+
 from amaranth import Module, Mux, Signal
-from amaranth.lib import enum, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from hubnet_reference import formats as f
@@ -13,7 +15,7 @@ from .protocol import CYCLE_BITS
 from .tokens import slot_layout
 
 
-class Stage(enum.Enum, shape=4):
+class Stage(enum.Enum):
     IDLE = 0
     DRAW = 1
     REGROUP = 2

@@ -142,7 +142,7 @@ class Solver(wiring.Component):
         stage, slot = sequencer.stage, sequencer.slot
 
         def starts(*stages: Stage) -> Value:
-            return sequencer.start & stage.as_value().matches(*(s.value for s in stages))
+            return sequencer.start & stage.matches(*stages)
 
         simple = (self.update, self.project, self.step, self.select, self.allocate, self.group)
         clamped = (stage == Stage.CLAMP) & self.clamp.columns.end

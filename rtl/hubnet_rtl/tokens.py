@@ -1,14 +1,16 @@
 """What flows down the chain: one token a cycle, which every lane obeys in its turn."""
 
+import enum
+
 from amaranth import Module, Value
-from amaranth.lib import data, enum
+from amaranth.lib import data
 
 from hubnet_reference import formats as f
 
 from .geometry import Geometry
 
 
-class Op(enum.Enum, shape=4):
+class Op(enum.Enum):
     """What a token tells a lane to do, and what its fields mean for that.
 
     A row's own word holds its mass in place of C and its offset in place of G.

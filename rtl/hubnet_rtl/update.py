@@ -67,11 +67,9 @@ class Update(wiring.Component):
 
         # Walking a cluster's list: each cycle gives one node and asks for the next.
         at_head = register(m, opening)
-        node = Mux(at_head, fetch(m, self.read_head, hub, opening), self.read_link.data)
-        fetch(m, self.read_link, node, walking)
-        walk_ends = Signal()
-        walked_hub = Signal(node_bits, reset_less=True)
-        m.d.comb += walk_ends.eq(node == walked_hub)
+        member = Signal.like(self.read_link.data)
+        head = fetch(m, self.read_head, hub, opening)
+        m.d.comb += member.eq(Mux(at_head, head, fetch(m, self.read_link, member.node, walking)))
 
         last_term, last_column = term == final_term, column == final_column
         with m.FSM():
@@ -107,12 +105,11 @@ class Update(wiring.Component):
             with m.State("HEAD"):
                 # Look up the first node of its cluster.
                 m.d.comb += opening.eq(1)
-                m.d.sync += walked_hub.eq(hub)
                 m.next = "WALK"
             with m.State("WALK"):
                 # Add each of its nodes to Z.
                 m.d.comb += walking.eq(1)
-                with m.If(walk_ends):
+                with m.If(member.last):
                     m.d.sync += term.eq(Mux(last_term, 0, term + 1))
                     m.next = "HUB"
                     with m.If(last_term):
@@ -132,8 +129,8 @@ class Update(wiring.Component):
                         m.next = "IDLE"
 
         # Z lies at the top of the memory, from the last word down.
-        valid, walked = register(m, walking), register(m, node)
-        first, last, walked_term = register(m, at_head), register(m, walk_ends), register(m, term)
+        valid, walked = register(m, walking), register(m, member.node)
+        first, last, walked_term = register(m, at_head), register(m, member.last), register(m, term)
         with m.If(valid):
             pair = self.slot.base + walked
             aux = Mux(directed, Cat(walked_term[0], pair), pair)

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import hubnet
 from hubnet._devices import open_device
-from hubnet._devices.answer import RoundingWarning
 from hubnet._exact import solve_exact
 from hubnet_reference.sa import simulated_annealing
 from tests.instances import brute_force, random_problem
 from tests.reference.test_scaling import KINDS, awkward, with_no_route
 
-# Any warning fails a test that does not expect it: one that cries wolf would be ignored.
 pytestmark = pytest.mark.filterwarnings("error")
 
 # Here HN*, which has no kicks, can stay in a local minimum. Like HN, it need then only be feasible.
@@ -27,7 +26,9 @@ def solve(problem, method="anneal"):
         allocation = simulated_annealing(problem, seed=0)
     else:
         with open_device("cpu") as device:
-            allocation = device.run(problem, method=method).allocation
+            outcome = device.run(problem, method=method)
+        assert outcome.warning is None  # one that cries wolf would be ignored
+        allocation = outcome.allocation
     return problem.cost(allocation).total
 
 
@@ -74,11 +75,11 @@ def test_the_user_is_told_when_rounding_is_coarse():
     problem = replace(
         problem, flows=problem.flows * ~across, distances=problem.distances + 1e7 * across
     )
-    with pytest.warns(RoundingWarning, match="--method sa or exact"):
-        solve(problem)
+    result = hubnet.solve(hubnet.Problem(problem.flows, problem.distances, alpha=0.5, hubs=2))
+    for text in (result.warning, result.to_dict()["warning"], str(result)):
+        assert "--method sa or exact" in text
 
 
 def test_the_user_is_told_when_the_answer_takes_a_route_that_was_shortened():
     problem = replace(with_no_route(random_problem(4, hubs=2), 1e9), required={0, 1})
-    with pytest.warns(RoundingWarning):
-        solve(problem)
+    assert open_device("cpu").run(problem).warning

@@ -1,7 +1,6 @@
 """From what a device found to an answer that the host has checked."""
 
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +12,10 @@ from hubnet_reference.scaling import Coefficients
 from hubnet_rtl.geometry import Geometry
 
 _MATERIAL = 0.005  # of an answer's cost
-
-
-class RoundingWarning(UserWarning):
-    """The answer is feasible and its cost is right, but the core saw the problem too coarsely."""
+_COARSE = (
+    "the data span too wide a range for the network's fixed-point numbers, so rounding may hide "
+    f"a network more than {_MATERIAL:.1%} cheaper; check with --method sa or exact"
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,7 @@ class Entry:
     cost: int  # as the device counts it
     updates: int  # when it was found
     cycles: int | None
+    warning: str | None = None  # the host's, if it has a doubt about this network
 
 
 def check_fit(c: Coefficients, geometry: Geometry, device: str) -> None:
@@ -44,21 +44,15 @@ def choose(problem: Problem, c: Coefficients, shortlist: list[Entry]) -> Entry:
         raise DeviceError("the device finished without a network")
     costs = [_true_cost(problem, c, entry) for entry in shortlist[: shortlist_length(c.n)]]
     best = shortlist[costs.index(min(costs))]
-    _warn_if_coarse(problem, c, best, min(costs))
-    return best
+    return replace(best, warning=_COARSE) if _is_coarse(problem, c, best, min(costs)) else best
 
 
-def _warn_if_coarse(problem: Problem, c: Coefficients, best: Entry, cost: float) -> None:
+def _is_coarse(problem: Problem, c: Coefficients, best: Entry, cost: float) -> bool:
     """A cheaper network loses on the core if it is overrated there, or this one underrated."""
     if cost == 0 or problem.hubs == problem.n:
-        return  # there is none
+        return False  # there is none
     doubt = c.resolution + abs(cost - (c.base_cost + best.cost * c.cost_unit))
-    if doubt > _MATERIAL * cost:
-        message = (
-            "the data span too wide a range for the network's fixed-point numbers, so rounding "
-            f"may hide a network more than {_MATERIAL:.1%} cheaper; check with --method sa or exact"
-        )
-        warnings.warn(message, RoundingWarning, stacklevel=1)
+    return doubt > _MATERIAL * cost
 
 
 def _true_cost(problem: Problem, c: Coefficients, entry: Entry) -> float:

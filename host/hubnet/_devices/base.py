@@ -41,6 +41,7 @@ class Outcome:
     rounds_to_best: int
     cycles: int | None = None  # only where there is a core
     cycles_to_best: int | None = None
+    warning: str | None = None
 
     @classmethod
     def of(cls, s: Schedule, best: Entry, updates: int, cycles: int | None) -> Self:
@@ -51,6 +52,7 @@ class Outcome:
             rounds_to_best=best.updates * s.rounds,
             cycles=cycles,
             cycles_to_best=best.cycles,
+            warning=best.warning,
         )
 
 

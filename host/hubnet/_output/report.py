@@ -60,6 +60,8 @@ def _run(result: "Result") -> str:
         lines[0] += f" (cycle {result.cycles_to_best:,} of {result.cycles:,})"
     if result.stopped:
         lines.append(f"{_STOPS[result.stopped]}: this is the best network so far")
+    if result.warning:
+        lines.append(f"Warning: {result.warning}")
     if result.proved:
         lines.append("Proved optimal")
     elif result.bound is not None:

@@ -34,6 +34,7 @@ class Answer(NamedTuple):
     rounds_to_best: int | None
     gap: float | None
     stopped: str | None
+    warning: str | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

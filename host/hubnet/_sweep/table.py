@@ -25,6 +25,7 @@ def rows(plan: Plan, answers: Mapping[int, Answer]) -> list[Row]:
                 "rounds_to_best": answer.rounds_to_best,
                 "gap": answer.gap,
                 "stopped": answer.stopped,
+                "warning": answer.warning,
                 "allocation": list(answer.allocation),
             }
         )
@@ -42,7 +43,7 @@ def sheet(table: list[Row]) -> Table:
 
 def render(table: list[Row]) -> str:
     """The columns that say something, and then the hubs."""
-    keys = ("alpha", "fixed_cost", "p", "seed", "cost", "gap", "stopped")
+    keys = ("alpha", "fixed_cost", "p", "seed", "cost", "gap", "stopped", "warning")
     shown = [key for key in keys if any(row[key] is not None for row in table)]
     figures = columns([shown, *([label(key, row[key]) for key in shown] for row in table)])
     hubs = ["hubs", *(", ".join(map(str, row["hub_names"] or row["hubs"])) for row in table)]

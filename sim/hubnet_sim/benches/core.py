@@ -3,11 +3,11 @@
 import itertools
 import random
 from dataclasses import dataclass
+from typing import Any
 
 import cocotb
 import numpy as np
 from cocotb.clock import Clock
-from cocotb.handle import HierarchyObject
 from cocotb.triggers import ClockCycles, FallingEdge
 
 from hubnet_reference import floating
@@ -38,7 +38,7 @@ class Case:
 class Bench:
     """Owns the clock, the reset and both streams. It acts between rising edges."""
 
-    def __init__(self, dut: HierarchyObject, *, stalls: bool = False) -> None:
+    def __init__(self, dut: Any, *, stalls: bool = False) -> None:
         self.dut, self.geometry = dut, Geometry(**bench_arguments()["geometry"])
         self.cases: list[Case] = bench_arguments()["cases"]
         self._probes = [(name, dut[name]) for name in probe_names(self.geometry)]
@@ -54,9 +54,9 @@ class Bench:
         await self._edge
         self.dut.rst.value = 0
 
-    async def send(self, command: Command, **fields: object) -> int:
+    async def send(self, command: Command, **fields: Any) -> int:
         sequence = next(self._sequence)
-        for byte in p.request(command, sequence, **fields):  # type: ignore[arg-type]
+        for byte in p.request(command, sequence, **fields):
             while random.random() < self._stall_chance:
                 self.dut.rx__valid.value, self.dut.rx__payload.value = 0, p.START
                 await self._edge
@@ -139,7 +139,7 @@ class Bench:
 
 
 @cocotb.test()
-async def solves_back_to_back(dut: HierarchyObject) -> None:
+async def solves_back_to_back(dut: Any) -> None:
     bench = Bench(dut)
     await bench.reset()
     await bench.identify()
@@ -149,7 +149,7 @@ async def solves_back_to_back(dut: HierarchyObject) -> None:
 
 
 @cocotb.test()
-async def stalls_on_the_link(dut: HierarchyObject) -> None:
+async def stalls_on_the_link(dut: Any) -> None:
     bench = Bench(dut, stalls=True)
     await bench.reset()
     await bench.identify()
@@ -159,7 +159,7 @@ async def stalls_on_the_link(dut: HierarchyObject) -> None:
 
 @cocotb.test()
 @cocotb.parametrize(after=[3, 40, 170, 555])
-async def reset_in_mid_run(dut: HierarchyObject, after: int) -> None:
+async def reset_in_mid_run(dut: Any, after: int) -> None:
     bench = Bench(dut)
     await bench.reset()
     await bench.identify()
@@ -175,7 +175,7 @@ async def reset_in_mid_run(dut: HierarchyObject, after: int) -> None:
 
 
 @cocotb.test()
-async def rivals_find_nothing_better(dut: HierarchyObject) -> None:
+async def rivals_find_nothing_better(dut: Any) -> None:
     """The RTL's answer costs the same as those of the floating-point HN* and the paper's SA."""
     bench = Bench(dut)
     await bench.reset()

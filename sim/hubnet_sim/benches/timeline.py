@@ -14,6 +14,7 @@ from hubnet_rtl.geometry import Geometry
 
 # Where and what. A lane with no row in a slot still works, on nothing: then `what` is None.
 Event = tuple[int, int | None]
+Whole = int | np.integer
 
 _WRITE = 7  # cycles from a block giving a token to the first lane writing its result
 
@@ -39,11 +40,11 @@ class Timeline:
     def shortlist(self) -> list[model.Candidate]:
         return self.model.shortlist[: self._g.shortlist]
 
-    def _expect(self, cycle: int, probe: str, where: int, what: int | None) -> None:
-        assert probe not in self.due[cycle]
-        self.due[cycle][probe] = int(where), None if what is None else int(what)
+    def _expect(self, cycle: Whole, probe: str, where: Whole, what: Whole | None) -> None:
+        assert probe not in self.due[int(cycle)]
+        self.due[int(cycle)][probe] = int(where), None if what is None else int(what)
 
-    def _lanes(self, cycle: int, probe: str, where: int, rows: Ints) -> None:
+    def _lanes(self, cycle: Whole, probe: str, where: Whole, rows: Ints) -> None:
         """Each lane shows its row's value, a cycle after the lane before."""
         for lane in range(self._g.lanes):
             self._expect(
@@ -67,7 +68,7 @@ class Timeline:
         net, c, top = self.model, self._c, self._g.depth - 1
         columns = net.hubs if hubs_only else np.arange(c.n)
         sizes = [(net.allocation == hub).sum() for hub in net.hubs]
-        z = model.traffic(c, net.allocation, net.hubs) if sizes else np.zeros(0)
+        z = model.traffic(c, net.allocation, net.hubs) if sizes else np.zeros(0, np.int64)
         leaving = self._g.distance_latency + 4
         for slot, rows in self._slots():
             if not sizes:
@@ -104,9 +105,9 @@ class Timeline:
             columns = self._pass()
             for place in np.flatnonzero(np.isin(columns, net.live)):
                 k, given = columns[place], self.now + 6 + place
-                self._given[k], at = given, np.searchsorted(net.live, k)
+                self._given[k], at = given, int(np.searchsorted(net.live, k))
                 self._lanes(given + 5, "x", k, net.x[rows, at])
-                pull = c.mass[rows] @ net.row_pull[rows, at]
+                pull = int(c.mass[rows] @ net.row_pull[rows, at])
                 self._expect(given + _WRITE + self._chain, "pull", k, pull)
             self.now += len(columns) + 7
             self._lanes(self.now - 1 + _WRITE, "field", self._g.depth - 1 - slot, net.offset[rows])

@@ -5,13 +5,16 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 from tests.host.answers.commands import run
 
 DOCS = Path(__file__).parents[3] / "docs"
 
 
-def test_the_command_line_page():
-    page = (DOCS / "command-line.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", ["command-line.md", "getting-started.md"])
+def test_the_commands_on_a_page(name):
+    page = (DOCS / name).read_text(encoding="utf-8")
     examples = re.findall(r"^\$ hubnet (.*)\n((?:[^$`].*\n)*)", page, re.MULTILINE)
     assert len(examples) == page.count("$ hubnet") > 0
     for command, shown in examples:
@@ -24,3 +27,9 @@ def test_the_python_page():
     page = str(DOCS / "python-api.md")
     failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
     assert attempted and not failed
+
+
+def test_every_link_leads_to_a_file():
+    for page in (DOCS.parent / "README.md", *DOCS.glob("*.md")):
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
