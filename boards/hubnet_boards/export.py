@@ -1,6 +1,5 @@
 """The core as Verilog, for a design of someone's own."""
 
-from hubnet_reference.errors import InputError
 from hubnet_rtl import protocol
 from hubnet_rtl.core import Core
 from hubnet_rtl.design import to_verilog
@@ -27,14 +26,10 @@ _HEADER = """\
 """
 
 
-def export(*, lanes: int, capacity: int, depth: int = 0) -> str:
-    """The arguments are those of `Geometry`."""
-    try:
-        geometry = Geometry(lanes=lanes, capacity=capacity, depth=depth)
-        core = Core(geometry)
-    except ValueError as error:
-        raise InputError(f"there is no such core: {error}") from None
+def export(geometry: Geometry) -> str:
+    """Raises ValueError if a core of this size could overflow."""
+    core = Core(geometry)
     header = _HEADER.format(
-        module=MODULE, lanes=lanes, nodes=geometry.max_nodes(), version=protocol.VERSION
+        module=MODULE, lanes=geometry.lanes, nodes=geometry.max_nodes(), version=protocol.VERSION
     )
     return header + to_verilog(core, MODULE)

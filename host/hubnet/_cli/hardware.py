@@ -1,6 +1,5 @@
 """The commands for boards: `build`, `program`, `devices`, `emulate` and `export`."""
 
-import dataclasses
 import json
 import os
 import signal
@@ -135,13 +134,17 @@ def export(name: str | None, lanes: int | None, capacity: int | None, out: Path 
     """
     from hubnet_boards import find_board
     from hubnet_boards.export import export
+    from hubnet_rtl.geometry import Geometry
 
     if out:
         check_target(out, [".v"])
     if name and not (lanes or capacity):
-        verilog = export(**dataclasses.asdict(find_board(name).geometry))
+        verilog = export(find_board(name).geometry)
     elif lanes and capacity and not name:
-        verilog = export(lanes=lanes, capacity=capacity)
+        try:
+            verilog = export(Geometry(lanes=lanes, capacity=capacity))
+        except ValueError as error:
+            raise InputError(f"there is no such core: {error}") from None
     else:
         raise InputError("name a board, or else give both --lanes and --capacity")
     if out:
