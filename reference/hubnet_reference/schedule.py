@@ -16,7 +16,7 @@ METHODS = ("anneal", "hn", "hn-star")
 
 
 class _Pace(NamedTuple):
-    """How fast the network moves. Both were tuned as docs/performance.md describes."""
+    """How fast the network moves. docs/performance.md says what these were tuned on."""
 
     unit: float  # 1/Δt, as a share of a cluster's radius
     gain: float  # a hub neuron's step when each node of an average cluster pulls by `unit`

@@ -101,13 +101,11 @@ class Tally(wiring.Component):
         store(m, self.write_allocation, row[2], self.answer.winner, valid[2])
 
         # Stages 3 and 4: add the row's cost, and its price if it is a hub.
-        is_hub, minus_price = (
-            register(m, held == row[2]),
-            fetch(m, self.read_price, row[2], valid[2]),
-        )
+        is_hub, minus_price = held == row[2], fetch(m, self.read_price, row[1], valid[1])
+        is_hub, price_less_1 = register(m, is_hub), register(m, Mux(is_hub, ~minus_price, 0))
         routing = low[f.ROW_COST_SHIFT :] + (high << f.FACTOR_BITS - f.ROW_COST_SHIFT)
         routing = routing[: f.MASS_BITS + len(self.answer.twice_cost) - f.ROW_COST_SHIFT]
-        term = register(m, add(routing, Mux(is_hub, ~minus_price, 0), is_hub))
+        term = register(m, add(routing, price_less_1, is_hub))
         with m.If(valid[4]):
             m.d.sync += self.cost.eq(self.cost + term)
         with m.If(valid[2] & (self.answer.winner != held)):

@@ -87,7 +87,7 @@ class Step(wiring.Component):
             m, saturate(excess >> Cat(0, self.settings.gain_shift), f.POTENTIAL_BITS)
         )
         move = register(m, gradient * mood.gain)[f.GAIN_FRACTION_BITS :].as_signed()
-        y = fetch(m, self.read_output, k[2], valid[2])
+        y = register(m, fetch(m, self.read_output, k[1], valid[1]))
         feedback = Mux(pinned, y[f.FEEDBACK_SHIFT - 1 :], y[f.FEEDBACK_SHIFT :])
         drift = register(m, self._kick(k[3]) - level)
         bias = register(m, register(m, y + feedback) + drift)

@@ -10,7 +10,7 @@ def stage_cycles(geometry: Geometry, work: Work, *, nodes: int, planes: int) -> 
     """Cycles by stage, for a whole number of updates. The constants are pipeline depths."""
     slots, chain = geometry.slots(nodes), geometry.chain_latency(nodes)
     passes = work.updates + work.sweeps  # of the matrix-vector update, and of the allocation
-    traffic = planes * ((passes - 1) * nodes + 2 * work.clusters)  # the first has no network
+    traffic = planes * ((passes - 1) * nodes + 3 * work.clusters)  # the first has no network
     field = work.terms + work.swept + passes * (geometry.distance_latency + 8)
     field += 2 * START_OFFSET_UNIT + 1  # the starting offsets
     restarts = work.groups - work.sweeps

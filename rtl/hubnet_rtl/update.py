@@ -71,6 +71,7 @@ class Update(wiring.Component):
         head = fetch(m, self.read_head, hub, opening)
         m.d.comb += member.eq(Mux(at_head, head, fetch(m, self.read_link, member.node, walking)))
 
+        first, last = register(m, at_head), register(m, walking & member.last)
         last_term, last_column = term == final_term, column == final_column
         with m.FSM():
 
@@ -107,9 +108,9 @@ class Update(wiring.Component):
                 m.d.comb += opening.eq(1)
                 m.next = "WALK"
             with m.State("WALK"):
-                # Add each of its nodes to Z.
-                m.d.comb += walking.eq(1)
-                with m.If(member.last):
+                # Add each of its nodes to Z. Block RAM answers too late to end this any sooner.
+                m.d.comb += walking.eq(~last)
+                with m.If(last):
                     m.d.sync += term.eq(Mux(last_term, 0, term + 1))
                     m.next = "HUB"
                     with m.If(last_term):
@@ -130,20 +131,10 @@ class Update(wiring.Component):
 
         # Z lies at the top of the memory, from the last word down.
         valid, walked = register(m, walking), register(m, member.node)
-        first, last, walked_term = register(m, at_head), register(m, member.last), register(m, term)
         with m.If(valid):
             pair = self.slot.base + walked
-            aux = Mux(directed, Cat(walked_term[0], pair), pair)
-            emit(
-                m,
-                self.token,
-                Op.TRAFFIC,
-                first=first,
-                last=last,
-                aux=aux,
-                address=-1 - walked_term,
-                operand=1,
-            )
+            places = {"aux": Mux(directed, Cat(term[0], pair), pair), "address": -1 - term}
+            emit(m, self.token, Op.TRAFFIC, first=first, last=last, operand=1, **places)
 
         named = Signal(node_bits, reset_less=True)  # the column, two cycles after its term
         with m.If(register(m, naming) | ~self.hubs_only):
@@ -180,13 +171,5 @@ class Update(wiring.Component):
         first = Signal(init=1)
         with m.If(valid[-1]):
             m.d.sync += [z.eq(Mux(last, z.init, z - 1)), first.eq(last)]
-            emit(
-                m,
-                self.token,
-                Op.FIELD,
-                first=first,
-                last=last,
-                aux=z,
-                address=self.slot.base + k,
-                operand=leg,
-            )
+            places = {"aux": z, "address": self.slot.base + k}
+            emit(m, self.token, Op.FIELD, first=first, last=last, operand=leg, **places)

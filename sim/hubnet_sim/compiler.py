@@ -51,7 +51,10 @@ def run(
         errors="replace",
     )
     if done.returncode:
-        raise DeviceError("\n".join([f"{name} failed:", *done.stdout.splitlines()[-12:]]))
+        error = DeviceError(f"{name} failed with status {done.returncode}")
+        for line in done.stdout.splitlines()[-12:]:
+            error.add_note(line)
+        raise error
     return done.stdout
 
 

@@ -75,8 +75,8 @@ class Timeline:
                 self.now += 2 * START_OFFSET_UNIT + 1
                 self._lanes(self.now + _WRITE, "field", top - slot, net.offset[rows])
             for term, (cluster, plane) in enumerate(np.ndindex(len(sizes), c.planes)):
-                self.now += 2 + sizes[cluster]
-                self._lanes(self.now + 1 + _WRITE, "traffic", top - term, z[plane, rows, cluster])
+                self.now += 3 + sizes[cluster]
+                self._lanes(self.now + _WRITE, "traffic", top - term, z[plane, rows, cluster])
             for k in columns:
                 self.now += hubs_only + max(len(sizes) * c.planes, 1)
                 self._lanes(
