@@ -10,8 +10,19 @@ from hubnet_rtl.geometry import BANK_WORDS, Geometry
 _GROUP_COLUMNS = (4, 13, 22, 31, 40, 49, 58, 69, 78, 87, 96, 105, 114)
 _LANE_ROWS = (70, 46, 22)  # each lies twelve rows from a row of multipliers
 _CENTRAL_ROW = 82
-_BANKS_BEFORE_TABLES = 3  # which puts the central blocks between the two ends of the chain
-_TABLE_SITES = 12
+# One table's word is often the next one's address, so those that are read together lie together.
+_TABLES = (
+    "partial",
+    "price",
+    "potential",
+    "live",
+    "output",
+    "node",
+    "allocation",
+    "hubs",
+    "head",
+    "link",
+)
 
 _RAMS_IN_A_LANE = ("costs*.0.0", "costs*.0.1", "pairs*.0.0")
 _RAMS_IN_A_BANK = 4
@@ -20,7 +31,7 @@ _RAMS_IN_A_BANK = 4
 def ecp5_85f(geometry: Geometry) -> tuple[tuple[str, str], ...]:
     """Pairs of a cell's name, as a yosys pattern, and its site.
 
-    The chain snakes up three rows. The distances fill the fourth, around a gap for the tables.
+    The chain snakes up three rows. The distances fill the fourth, with the tables in the middle.
     """
     each = len(_RAMS_IN_A_LANE)
     snake = []
@@ -29,13 +40,13 @@ def ecp5_85f(geometry: Geometry) -> tuple[tuple[str, str], ...]:
         snake += sites[: len(sites) // each * each]
     lanes = [f"*.lane{lane}.{ram}" for lane in range(geometry.lanes) for ram in _RAMS_IN_A_LANE]
 
-    central, gap = _sites(_CENTRAL_ROW), _BANKS_BEFORE_TABLES * _RAMS_IN_A_BANK
-    del central[gap : gap + _TABLE_SITES]
     count = -(-(geometry.capacity**2) // BANK_WORDS)
-    banks = [f"*.bank{bank}.0.{ram}" for bank in range(count) for ram in range(_RAMS_IN_A_BANK)]
+    central = [f"*.bank{bank}.0.{ram}" for bank in range(count) for ram in range(_RAMS_IN_A_BANK)]
+    middle = len(central) // 2
+    central[middle:middle] = [f"*.{table}*.0.0" for table in _TABLES]
     return (
         *zip(lanes, snake[: len(lanes)], strict=True),
-        *zip(banks, central[: len(banks)], strict=True),
+        *zip(central, _sites(_CENTRAL_ROW)[: len(central)], strict=True),
     )
 
 

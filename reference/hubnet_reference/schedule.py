@@ -23,7 +23,7 @@ class _Pace(NamedTuple):
 
 
 # Larger problems have more hubs that nearly tie, so they get finer steps, and more of them.
-_PACE_AT_25, _PACE_AT_100 = _Pace(0.075, 0.38), _Pace(0.034, 0.21)
+_PACE_AT_25, _PACE_AT_100 = _Pace(0.08, 0.35), _Pace(0.044, 0.27)
 _SMALL = 60  # nodes
 _UPDATES_IN_AN_ANNEAL = {"anneal": 3, "hn": 1, "hn-star": 2}
 _UPDATES_IN_A_DESCENT = 12  # HN has no randomness, and has long settled by then
@@ -56,7 +56,7 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
 
     size = min(max(math.log(c.n / 25, 4), 0), 1)
     pace = _Pace(*(a * (b / a) ** size for a, b in zip(_PACE_AT_25, _PACE_AT_100, strict=True)))
-    per_update, settle = (16, 8) if c.n <= _SMALL else (32, 12)
+    per_update, settle = (16, 9) if c.n <= _SMALL else (32, 12)
     unit = min(max(round(radius * pace.unit), 16), 2**f.UNIT_BITS - 1)
 
     cluster_mass = max(int(c.mass.sum()), 1) / hubs
@@ -64,7 +64,7 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
     gain_shift = min(max(math.floor(-math.log(gain, 4)), 0), 7)
     mantissa = 1 if method == "hn-star" else gain * 4**gain_shift  # HN* draws from ±full scale
     # The offsets will settle most of the way across a cluster, and further if hubs are dear.
-    offset = 0.65 * radius + max(hub_cost - radius, 0)
+    offset = 0.72 * radius + max(hub_cost - radius, 0)
     return Schedule(
         updates=_updates(c.n, method, rounds, per_update),
         period=_UPDATES_IN_AN_ANNEAL[method],
