@@ -13,8 +13,10 @@ from . import growth, race
 from .cases import Case, held_out_problems, known_cases, synthetic_problem
 from .rivals import RIVALS, local_search
 
-SUITES = ("ap-large", "cab25", "held-out", "irregular", "growth")
-_SEARCH_SECONDS = 3.0  # for the best known cost of a case that has no proved optimum
+_PROVED = ("ap-large", "cab25")  # the slow rivals run only on these
+SUITES = (*_PROVED, "held-out", "irregular", "growth")
+_BASELINE_SECONDS = 5.0
+_SEARCH_SECONDS = 2.0  # for the best known cost of a case that has no proved optimum
 
 
 @click.command(help=__doc__)
@@ -23,31 +25,20 @@ _SEARCH_SECONDS = 3.0  # for the best known cost of a case that has no proved op
 )
 @click.option("--out", type=Path, default=Path("build/benchmark"), show_default=True)
 @click.option("--seeds", default=10, show_default=True)
-@click.option("--limit", default=10.0, show_default=True, help="Seconds before a rival has missed.")
-@click.option(
-    "--rival", "rivals", type=click.Choice(list(RIVALS)), multiple=True, help="Default: all."
-)
+@click.option("--limit", default=1.0, show_default=True, help="Seconds for each slow rival's run.")
 @click.argument("suites", type=click.Choice(SUITES), nargs=-1)
-def main(
-    data: Path,
-    out: Path,
-    seeds: int,
-    limit: float,
-    rivals: tuple[str, ...],
-    suites: tuple[str, ...],
-) -> None:
+def main(data: Path, out: Path, seeds: int, limit: float, suites: tuple[str, ...]) -> None:
     board, heats, report = find_board("ulx3s-85f"), {}, []
-    rivals = tuple(dict.fromkeys([race.BASELINE, *(rivals or RIVALS)]))
     out.mkdir(parents=True, exist_ok=True)
     for suite in suites or SUITES:
         if suite == "growth":
             text = f"{growth.cycles_table(board)}\n\n{growth.cpu_table()}"
         else:
+            limits = dict.fromkeys(RIVALS if limit and suite in _PROVED else (), limit)
+            limits[race.BASELINE] = _BASELINE_SECONDS
             cases = _cases(suite, data)
-            heats[suite] = [
-                race.race(c, board, seeds=seeds, limit=limit, rivals=rivals) for c in cases
-            ]
-            text = race.table(heats[suite], limit)
+            heats[suite] = [race.race(case, board, seeds=seeds, limits=limits) for case in cases]
+            text = race.table(heats[suite], limits)
             race.plot(heats, out / "times.png")
         report.append(f"## {suite}\n\n{text}\n")
         click.echo(report[-1])

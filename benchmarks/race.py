@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,14 +51,15 @@ class Heat:
     upload: float
 
 
-def race(case: Case, board: Board, *, seeds: int, limit: float, rivals: Sequence[str]) -> Heat:
+def race(case: Case, board: Board, *, seeds: int, limits: Mapping[str, float]) -> Heat:
+    """`limits` names the rivals, each with the seconds after which it has missed."""
     problem, target = case.problem, case.target
     runs = [network.run(problem, board, seed) for seed in range(seeds)]
     times = {
         BOARD: Times([run.board_seconds if run.cost <= target else math.inf for run in runs]),
         CPU: Times([run.cpu_seconds if run.cost <= target else math.inf for run in runs]),
     }
-    for name in rivals:
+    for name, limit in limits.items():
         if problem.n <= RIVALS[name].max_nodes:
             found = (RIVALS[name].time_to_target(problem, target, s, limit) for s in range(seeds))
             times[name] = Times([math.inf if seconds is None else seconds for seconds in found])
@@ -67,10 +68,10 @@ def race(case: Case, board: Board, *, seeds: int, limit: float, rivals: Sequence
     return Heat(case, times, gap, whole_run, network.upload_seconds(problem, board))
 
 
-def table(heats: Sequence[Heat], limit: float) -> str:
+def table(heats: Sequence[Heat], limits: Mapping[str, float]) -> str:
     """Markdown, in milliseconds: median / TTS99 (success), and then the geometric means.
 
-    A rival whose median is a miss counts as the time limit, which flatters it. A miss of ours
+    A rival whose median is a miss counts as its time limit, which flatters it. A miss of ours
     makes our mean infinite.
     """
     names = list(heats[0].times)
@@ -83,8 +84,7 @@ def table(heats: Sequence[Heat], limit: float) -> str:
         )
     means = {
         name: statistics.geometric_mean(
-            min(heat.times[name].median, math.inf if name in (BOARD, CPU) else limit)
-            for heat in heats
+            min(heat.times[name].median, limits.get(name, math.inf)) for heat in heats
         )
         for name in names
     }

@@ -21,6 +21,6 @@ class Rival(NamedTuple):
 RIVALS = {
     "local search": Rival(local_search.time_to_target, MAX_NODES),
     "paper's SA": Rival(paper_sa.time_to_target, MAX_NODES),
-    "HiGHS": Rival(highs.time_to_target, highs.MAX_NODES),
+    "HiGHS": Rival(highs.time_to_target, 25),
     "QUBO annealer": Rival(qubo.time_to_target, qubo.MAX_NODES),
 }

@@ -5,14 +5,12 @@ of this method, and so is on the clock. It runs in this process, so it can overr
 one linear program; a network found in that time does not count.
 """
 
-from hubnet._exact import MAX_NODES, Exact
+from hubnet._exact import Exact
 from hubnet._exact.search import search
 from hubnet_reference.problem import Problem
 from hubnet_reference.sa import Walk
 
 from .stopwatch import Stopwatch
-
-__all__ = ["MAX_NODES", "time_to_target"]
 
 
 def time_to_target(problem: Problem, target: float, seed: int, time_limit: float) -> float | None:

@@ -47,12 +47,13 @@ class Group(wiring.Component):
         hub = fetch(m, self.read_allocation, node, listing | linking)
         node, listing, linking = delay(m, node, 2), delay(m, listing, 2), delay(m, linking, 2)
         head = fetch(m, self.read_head, hub, linking[1])
-        is_hub, hub = register(m, hub == node[1]), delay(m, hub, 1)
+        hub = delay(m, hub, 2)
+        is_hub = hub[1] == node[2]
         m.d.comb += [self.found.eq(listing[2] & is_hub), self.hub.eq(node[2])]
         pushed = linking[2] & ~is_hub
 
         # The head was read on the cycle that the node before wrote it, if their hub is the same.
-        stale = register(m, self.write_head.en & (hub[0] == hub[1]))
+        stale = register(m, self.write_head.en) & (hub[1] == hub[2])
         member = Cat(node[2], is_hub)
         store(m, self.write_link, node[2], Mux(stale, register(m, member), head), pushed)
         store(m, self.write_head, hub[1], member, self.found | pushed)

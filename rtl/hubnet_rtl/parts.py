@@ -152,13 +152,24 @@ def multiply(m: Module, port: wiring.PureInterface, a: Value, b: Value, when: Va
 
 
 class Multiplier(wiring.Component):
-    """One DSP block for two users that never need it at once. The UP5K has only eight."""
+    """Serves two users that never need it at once.
+
+    Sharing saves a DSP block, of which the UP5K has only eight, but slows the way into it.
+    """
 
     users: In(multiplier_port()).array(2)
 
+    def __init__(self, *, shared: bool) -> None:
+        self._shared = shared
+        super().__init__()
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        first, second = self.users
-        product = register(m, Mux(first.en, first.a, second.a) * Mux(first.en, first.b, second.b))
-        m.d.comb += [user.product.eq(product) for user in self.users]
+        if self._shared:
+            first, second = self.users
+            a, b = Mux(first.en, first.a, second.a), Mux(first.en, first.b, second.b)
+            product = register(m, a * b)
+            m.d.comb += [user.product.eq(product) for user in self.users]
+        else:
+            m.d.comb += [user.product.eq(register(m, user.a * user.b)) for user in self.users]
         return m

@@ -101,7 +101,9 @@ class Solver(wiring.Component):
         array, host, mood = self.array, self.host, self.anneal.mood
         feeders = (self.load, self.update, self.project, self.allocate)
         short_exit = self._geometry.short_exit or 0
-        m.submodules.scale = scale = Multiplier()
+        m.submodules.scale = scale = Multiplier(
+            shared=self._geometry.read_latency == 1
+        )  # a slow clock
         wiring.connect(m, self.project.scale, scale.users[0])
         wiring.connect(m, self.update.scale, scale.users[1])
         wiring.connect(m, self.update.distance, self.distances.port)

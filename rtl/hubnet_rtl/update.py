@@ -158,8 +158,8 @@ class Update(wiring.Component):
             self.distance.row.eq(Mux(inbound, hub, k)),
             self.distance.column.eq(Mux(inbound, k, hub)),
         ]
-        own = fetch(m, self.read_allocation, k, valid[2]) == register(m, hub)
-        own = delay(m, own, fetched - 3)[-1]
+        own = register(m, fetch(m, self.read_allocation, k, valid[2])) == delay(m, hub, 2)[2]
+        own = delay(m, own, fetched - 4)[-1]
         factor = register(m, Mux(self.blank, 0, Mux(own, self.own, self.settings.transfer)))
         product = multiply(
             m, self.scale, register(m, self.distance.data), factor, valid[leaving - 1]

@@ -99,8 +99,8 @@ def test_a_terminal_without_greek():
 
 def test_a_small_solve_imports_nothing_heavy():
     script = "import sys, hubnet._cli as c; c.main(sys.argv[1:]); print(*sys.modules)"
-    words = [sys.executable, "-c", script, "solve", "--example", "--rounds", "8", "--json"]
+    words = [sys.executable, "-c", script, "solve", "--example", "--rounds", "16", "--json"]
     answer, modules = subprocess.check_output(words, text=True).splitlines()
     heavy = {"rich", "matplotlib", "openpyxl", "dask", "highspy", "amaranth", "pandas", "pooch"}
-    assert json.loads(answer)["rounds"] == 8
+    assert json.loads(answer)["rounds"] == 16
     assert not heavy & set(modules.split())
