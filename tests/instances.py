@@ -6,6 +6,16 @@ import numpy as np
 
 from hubnet_reference.problem import Problem
 
+# What can be asked of the hubs among six nodes.
+HUB_RULES = [
+    {},
+    {"hubs": 1},
+    {"hubs": 3},
+    {"hubs": 6},
+    {"required": {0}, "forbidden": {2, 3}},
+    {"hubs": 3, "required": {0}, "forbidden": {2}},
+]
+
 
 def random_problem(n, seed=0, *, asymmetric=False, **changes):
     """Points in a square, with uneven flows. Hubs cost money unless their number is given."""

@@ -110,6 +110,9 @@ class Problem:
     def n(self) -> int:
         return len(self.flows)
 
+    def mask(self, nodes: frozenset[int]) -> NDArray[np.bool_]:
+        return np.isin(np.arange(self.n), list(nodes))
+
     def access_costs(self) -> Floats:
         """Collection and distribution: entry [i,k] is what they cost if node i uses hub k."""
         sent, received = self.flows.sum(1)[:, None], self.flows.sum(0)[:, None]

@@ -1,11 +1,12 @@
 """From a problem to the integers that a core holds. This scales and rounds; it does not search."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import formats as f
+from .outliers import shorten
 from .problem import Floats, Ints, Problem
 
 _FACTOR_MAX = 2**f.FACTOR_BITS - 1
@@ -18,9 +19,6 @@ _WEIGHTLESS = 2.0**-26
 # Rounding moves a row's cost by so many steps of C at most: half each for C and G, a quarter for
 # Z·d, and one each for d, α and their product. Each term of S may add two more.
 _ROW_STEPS = 5
-
-# Outlying distances are cut to this many times the longest ordinary one, which then keeps 12 bits.
-_REACH = 16
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,7 +41,7 @@ class Coefficients:
     # A cost of c on the core is about `base_cost + c * cost_unit` in the problem's own units.
     cost_unit: float
     base_cost: float
-    routed: Problem  # the problem with the distances that were rounded: see `_shorten`
+    routed: Problem  # the problem with the distances that were rounded: see `outliers`
 
     @property
     def n(self) -> int:
@@ -67,8 +65,7 @@ class Coefficients:
 
 def quantise(problem: Problem) -> Coefficients:
     """Scale a problem so that no sum on the core can overflow, and round it."""
-    n = problem.n
-    problem, surcharge, constant = _shorten(problem)
+    problem, surcharge, constant = shorten(problem)
     fixed = problem.fixed_costs + surcharge
     longest = problem.distances.max()
     reach = problem.distances / (longest or 1)
@@ -94,7 +91,7 @@ def quantise(problem: Problem) -> Coefficients:
     cost_unit = mass_unit * longest * 2.0 ** (f.PRICE_SHIFT - f.ACCESS_BITS)
     # With nothing to route, only the hub costs are left to tell apart.
     cost_unit = cost_unit or abs(fixed).max() * 2.0**-50 or 1.0
-    required, forbidden = _mask(n, problem.required), _mask(n, problem.forbidden)
+    required, forbidden = problem.mask(problem.required), problem.mask(problem.forbidden)
     price, hubs, base_cost = _prices(fixed, problem.hubs or 0, required, forbidden, cost_unit)
     return Coefficients(
         access=np.rint(access * 2**f.ACCESS_BITS).astype(np.uint32),
@@ -115,69 +112,6 @@ def quantise(problem: Problem) -> Coefficients:
 def is_directed(problem: Problem) -> bool:
     """If either matrix is symmetric, only the other's symmetric part counts in the transfer."""
     return not any(np.array_equal(m, m.T) for m in (problem.distances, problem.flows))
-
-
-def _shorten(problem: Problem) -> tuple[Problem, Floats, float]:
-    """Keep a few huge distances from taking every bit.
-
-    A remote node is drawn in, and the way that it no longer travels is paid for by a surcharge on
-    each hub and a constant, which are also returned. Any other outlier, such as a mark for "no
-    route", is cut to a length that still deters. A network that uses no such route, and no remote
-    hub for other nodes, costs what it did. Any other costs less, which the host notices if that
-    network comes back as the answer.
-    """
-    d, flows, n = problem.distances, problem.flows, problem.n
-    unchanged = problem, np.zeros(n), 0.0
-    ceiling = _REACH * _longest_ordinary(d)
-    if ceiling >= d.max() or not flows.any():
-        return unchanged
-    sent, received = problem.collect * flows.sum(1), problem.distribute * flows.sum(0)
-    if problem.hubs == 1:  # every node goes to the one hub, so its surcharge makes up for any cut
-        cut = (d - ceiling).clip(0)
-        return replace(problem, distances=d.clip(max=ceiling)), sent @ cut + cut @ received, 0.0
-
-    weight, crossing = sent + received, flows.sum(0) + flows.sum(1) - 2 * flows.diagonal()
-    busy, apart = flows.any(0) | flows.any(1), ~np.eye(n, dtype=bool)
-    nearest = np.minimum(d, d.T).min(1, where=apart, initial=np.inf)
-    remote = busy & (nearest > ceiling)
-    way = np.where(remote, nearest - ceiling / 2, 0)
-    short = (d - way[:, None] - way) * apart
-    near = np.maximum(short, short.T) <= ceiling
-    if short.min() < 0 or not near[remote][:, busy].all():
-        return unchanged  # the remote nodes are not simply far from everything
-    inland = _reached(near & ~remote, int((busy & ~remote).argmax()))
-    if (busy & ~inland & ~remote).any():
-        return unchanged  # some flow has to go a long way, so the long distances matter
-
-    surcharge = way * (problem.alpha * crossing - weight)
-    # It must not pay for other nodes to use a remote hub, now that it looks so much nearer.
-    allowed, hubs = ~_mask(n, problem.forbidden), problem.hubs or 0
-    lure = problem.fixed_costs.min(where=inland & allowed, initial=np.inf)
-    lure -= surcharge.clip(max=0).sum() if hubs else 0
-    all_outside = (allowed & ~inland).sum() >= max(hubs, 1)
-    if (all_outside and lure > weight[inland].sum() * ceiling / 4) or (
-        remote.any() and problem.alpha > min(problem.collect, problem.distribute)
-    ):
-        return unchanged
-    return replace(problem, distances=short.clip(max=ceiling)), surcharge, float(way @ weight)
-
-
-def _longest_ordinary(distances: Floats) -> float:
-    """The distance below the first wide gap, looking up from the shortest third."""
-    positive = distances[distances > 0]
-    longest = np.quantile(positive, 1 / 3, method="lower") if positive.size else 0.0
-    while (further := distances[distances <= 2 * _REACH * longest].max()) > longest:
-        longest = further
-    return float(longest)
-
-
-def _reached(linked: NDArray[np.bool_], start: int) -> NDArray[np.bool_]:
-    """The nodes that a chain of links joins to `start`."""
-    reached = fresh = np.arange(len(linked)) == start
-    while fresh.any():
-        fresh = linked[fresh].any(0) & ~reached
-        reached = reached | fresh
-    return reached
 
 
 def _planes(problem: Problem, distances: Floats) -> tuple[Floats, Floats]:
@@ -230,7 +164,3 @@ def _prices(
     price = np.rint(excess.clip(-limit, limit) / unit).clip(-_PRICE_MAX, _PRICE_MAX)
     left_out = fixed[required].sum() + to_choose * level + (excess + limit).clip(max=0).sum()
     return price.astype(np.int64), hubs, float(left_out)
-
-
-def _mask(n: int, nodes: frozenset[int]) -> NDArray[np.bool_]:
-    return np.isin(np.arange(n), list(nodes))

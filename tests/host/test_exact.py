@@ -10,15 +10,10 @@ from hubnet._exact.search import search
 from hubnet._read import read
 from hubnet_reference.errors import DeviceError, InputError
 from hubnet_reference.paper import TABLE_1
-from tests.instances import brute_force, networks, random_problem
+from tests.instances import HUB_RULES, brute_force, networks, random_problem
 
 RULES = [
-    {},
-    {"hubs": 1},
-    {"hubs": 3},
-    {"hubs": 6},
-    {"required": {0}, "forbidden": {2, 3}},
-    {"hubs": 3, "required": {0}, "forbidden": {2}},
+    *HUB_RULES,
     {"alpha": 0},
     {"alpha": 3, "hubs": 4},
 ]

@@ -8,15 +8,10 @@ from hubnet_reference import sa
 from hubnet_reference.errors import InputError
 from hubnet_reference.paper import TABLE_1
 from hubnet_reference.sa import simulated_annealing
-from tests.instances import brute_force, random_problem
+from tests.instances import HUB_RULES, brute_force, random_problem
 
 RULES = [
-    {},
-    {"hubs": 1},
-    {"hubs": 3},
-    {"hubs": 6},
-    {"required": {0}, "forbidden": {2, 3}},
-    {"hubs": 3, "required": {0}, "forbidden": {2}},
+    *HUB_RULES,
     {"hubs": 2, "required": {1, 4}},
     {"alpha": 0},
     {"flows": np.zeros((6, 6))},
