@@ -20,10 +20,15 @@ class _Pace(NamedTuple):
 
     unit: float  # 1/Δt, as a share of a cluster's radius
     gain: float  # a hub neuron's step when each node of an average cluster pulls by `unit`
+    offset: float  # where the offsets start, as a share of the radius
 
 
-# Larger problems have more hubs that nearly tie, so they get finer steps, and more of them.
-_PACE_AT_25, _PACE_AT_100 = _Pace(0.08, 0.35), _Pace(0.044, 0.27)
+# By the number of nodes, with geometric interpolation in between.
+_PACES = {
+    25: _Pace(0.064, 0.35, 0.79),
+    50: _Pace(0.05933, 0.30741, 0.72),
+    100: _Pace(0.044, 0.27, 0.72),
+}
 _SMALL = 60  # nodes
 _UPDATES_IN_AN_ANNEAL = {"anneal": 3, "hn": 1, "hn-star": 2}
 _UPDATES_IN_A_DESCENT = 12  # HN has no randomness, and has long settled by then
@@ -54,8 +59,9 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
         raise InputError(f"the seed must be a whole number from 0 to {2**32 - 1}, not {seed}")
     hubs, radius, hub_cost = _clusters(c)
 
-    size = min(max(math.log(c.n / 25, 4), 0), 1)
-    pace = _Pace(*(a * (b / a) ** size for a, b in zip(_PACE_AT_25, _PACE_AT_100, strict=True)))
+    sizes, paces = np.log(list(_PACES)), np.log(list(_PACES.values()))
+    pace = _Pace(*(math.exp(np.interp(math.log(c.n), sizes, values)) for values in paces.T))
+    # Larger problems have more hubs that nearly tie, so they get more rounds to settle them.
     per_update, settle = (16, 9) if c.n <= _SMALL else (32, 12)
     unit = min(max(round(radius * pace.unit), 16), 2**f.UNIT_BITS - 1)
 
@@ -64,7 +70,7 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
     gain_shift = min(max(math.floor(-math.log(gain, 4)), 0), 7)
     mantissa = 1 if method == "hn-star" else gain * 4**gain_shift  # HN* draws from ±full scale
     # The offsets will settle most of the way across a cluster, and further if hubs are dear.
-    offset = 0.72 * radius + max(hub_cost - radius, 0)
+    offset = pace.offset * radius + max(hub_cost - radius, 0)
     return Schedule(
         updates=_updates(c.n, method, rounds, per_update),
         period=_UPDATES_IN_AN_ANNEAL[method],
