@@ -78,7 +78,7 @@ def test_the_multipliers_are_busy_for_nine_tenths_of_the_update(hubs):
     [
         ("cpu:icebreaker", random_problem(26), "26 nodes, but icebreaker holds at most 25;"),
         ("cpu:icebreaker", random_problem(25, asymmetric=True), "at most 20 when flows and"),
-        ("sim", random_problem(1025), "1025 nodes, but sim holds at most 1024"),
+        ("sim", random_problem(257), "257 nodes, but sim holds at most 256"),
         ("cpu:zynq", random_problem(2), "no board 'zynq'; the boards are icebreaker"),
     ],
     ids=range(4),

@@ -12,7 +12,8 @@ from .driver import Driver
 from .link import Link
 
 _LANES = 8
-_CAPACITIES = (64, 256, 1024)  # few, since each is compiled once; spare room costs no cycles
+# Few, since each is compiled once and spare room costs no cycles. A larger one takes many minutes.
+_CAPACITIES = (64, 256)
 _REPLY_CYCLES = 2_000
 _PAUSE_CYCLES = 50_000
 
@@ -69,7 +70,7 @@ class Sim(Device):
 
 def _fitting(problem: Problem) -> Geometry:
     for capacity in _CAPACITIES:
-        geometry = Geometry(lanes=_LANES * max(capacity // 256, 1), capacity=capacity)
+        geometry = Geometry(lanes=_LANES, capacity=capacity)
         if problem.n <= (most := geometry.max_nodes(1 + is_directed(problem))):
             return geometry
     raise InputError(
