@@ -166,6 +166,7 @@ def find_reply(line: bytes, command: Command, sequence: int, payload: int) -> by
     `payload` is the number of bytes that it has if it is OK. Everything else is passed over.
     """
     for piece in line.split(bytes([START]))[1:]:
+        piece = piece.removesuffix(bytes([ESCAPE]))  # the byte that it escapes has yet to come
         for byte in (START, ESCAPE):
             piece = piece.replace(bytes([ESCAPE, byte ^ FLIP]), bytes([byte]))
         if len(piece) < REPLY_HEADER_BYTES or piece[:2] != bytes([command, sequence]):

@@ -70,3 +70,11 @@ def test_a_record_is_whole_bytes_and_reads_back(fields, data):
 def test_what_does_not_fit_a_record_is_refused(values, message):
     with pytest.raises(ValueError, match=message):
         p.pack(p.IDENTITY_FIELDS, **values)
+
+
+def test_a_reply_that_ends_in_an_escaped_byte_is_not_whole_without_it():
+    bodies = (bytes([Command.POLL, 0, 0]) + number.to_bytes(2) for number in range(2**16))
+    ending = bytes([p.ESCAPE, p.ESCAPE ^ p.FLIP])
+    line = next(line for line in map(p.frame, bodies) if line.endswith(ending))
+    assert p.find_reply(line, Command.POLL, 0, 2)
+    assert p.find_reply(line[:-1], Command.POLL, 0, 2) is None
