@@ -30,7 +30,7 @@ def family(seed: int) -> Map:
     rng = np.random.default_rng(seed)
     n, places = int(rng.choice(_SIZES)), rng.choice(_PLACES)
     flows, roads = rng.choice(_FLOWS), rng.choice(list(_ROADS), p=list(_ROADS.values()))
-    distances = _by_road(rng, _straight(_scatter(rng, n, places)), roads)
+    distances = by_road(rng, straight(_scatter(rng, n, places)), roads)
     problem = _priced(rng, _flows(rng, distances, flows), np.round(distances, 1))
     return Map(f"{places} {flows} {roads}", problem)
 
@@ -45,7 +45,7 @@ def shaped(seed: int) -> Map:
 def missing_roads(seed: int) -> Problem:
     """Six places, with nearly half of the roads between them missing."""
     rng = np.random.default_rng([2, seed])
-    distances = np.round(_straight(rng.uniform(0, 100, (6, 2)))) + 1 - np.eye(6)
+    distances = np.round(straight(rng.uniform(0, 100, (6, 2)))) + 1 - np.eye(6)
     missing = np.triu(rng.random((6, 6)) < 0.45, 1)
     flows = rng.integers(1, 40, (6, 6)) * (1 - np.eye(6))
     hubs = (2, 2, 3, None)[seed % 4]
@@ -84,11 +84,11 @@ def _scatter(rng: Generator, n: int, places: str) -> Floats:
     return points
 
 
-def _straight(points: Floats) -> Floats:
+def straight(points: Floats) -> Floats:
     return np.hypot(*(points[:, None] - points).T)
 
 
-def _by_road(rng: Generator, distances: Floats, roads: str) -> Floats:
+def by_road(rng: Generator, distances: Floats, roads: str) -> Floats:
     if roads == "detours":
         upper = np.triu(rng.uniform(1.1, 1.6, distances.shape), 1)
         return distances * (upper + upper.T)
@@ -148,7 +148,7 @@ def _grid(rng: Generator, n: int) -> Problem:
     """Street corners, where many distances are exactly equal."""
     points = 100.0 * np.stack(np.divmod(np.arange(n), int(np.ceil(n**0.5))), 1)
     streets = abs(points[:, None] - points).sum(2)
-    return _dressed(rng, streets if rng.random() < 0.5 else _straight(points))
+    return _dressed(rng, streets if rng.random() < 0.5 else straight(points))
 
 
 def _tree(rng: Generator, n: int) -> Problem:
@@ -162,7 +162,7 @@ def _tree(rng: Generator, n: int) -> Problem:
 
 def _capital(rng: Generator, n: int) -> Problem:
     """One city that sends and receives most of the flow."""
-    distances = _straight(_scatter(rng, n, rng.choice(_PLACES)))
+    distances = straight(_scatter(rng, n, rng.choice(_PLACES)))
     size = rng.lognormal(0, 0.8, n)
     size[rng.integers(n)] = size.sum() * rng.choice([1, 3, 10])
     flows = np.round(100 * np.outer(size, size) * rng.uniform(0.5, 1.5, (n, n))) * (1 - np.eye(n))
@@ -171,13 +171,13 @@ def _capital(rng: Generator, n: int) -> Problem:
 
 def _flat(rng: Generator, n: int) -> Problem:
     """Near-equal distances, as when loading takes longer than the journey."""
-    journey = _straight(rng.uniform(0, rng.choice([30, 100, 300]), (n, 2)))
+    journey = straight(rng.uniform(0, rng.choice([30, 100, 300]), (n, 2)))
     return _dressed(rng, (500 + journey) * (1 - np.eye(n)))
 
 
 def _rents(rng: Generator, n: int) -> Problem:
     """Dear and cheap hubs side by side."""
-    return _dressed(rng, _straight(_scatter(rng, n, rng.choice(_PLACES))), mixed=True)
+    return _dressed(rng, straight(_scatter(rng, n, rng.choice(_PLACES))), mixed=True)
 
 
 _SHAPES: dict[str, Callable[[Generator, int], Problem]] = {
