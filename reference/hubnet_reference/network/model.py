@@ -11,8 +11,9 @@ import numpy as np
 
 from ..problem import Ints
 from . import formats as f
+from .draws import Draw, xorshift
 from .gradient import cost, field, first_field
-from .packing import Packer, Temper, xorshift
+from .packing import Packer, Temper
 from .scaling import Coefficients
 from .schedule import Schedule
 from .work import Candidate, Work
@@ -20,7 +21,7 @@ from .work import Candidate, Work
 
 def kicks(random: int, columns: Ints, shift: int) -> Ints:
     """A random kick for each column that needs no memory: a Toeplitz hash of its number."""
-    hashed = np.full_like(columns, random >> 24)
+    hashed = np.full_like(columns, Draw.KICK.of(random))
     for bit in range(int(columns.max()).bit_length()):
         hashed ^= (columns >> bit & 1) * (random >> bit)
     return (hashed % 2**f.KICK_BITS - 2 ** (f.KICK_BITS - 1)) << shift
@@ -207,10 +208,10 @@ class Model:
         A run that roams may also promote the next node. A node that lacks a road to some hub can
         never gain by itself, but once it is held on, the gradient drives that hub out.
         """
-        coarseness = f.COARSENESS[self.random >> 16 & 7]
+        coarseness = f.COARSENESS[Draw.COARSENESS.of(self.random)]
         self.unit = min(int(self.s.unit * 4.0**coarseness), f.MAX_UNIT)
         self.gain_shift = min(max(self.s.gain_shift + coarseness, 0), f.MAX_GAIN_SHIFT)
-        count, choice = len(self.hubs), self.random >> 20 & 7
+        count, choice = len(self.hubs), Draw.HUB_COUNT.of(self.random)
         if not self.c.hubs:
             self.target = count + (-1, -1, 0, 1)[choice] if choice < 4 else 0
             if not self.shortlist:  # nothing has fitted yet, and another hub can only help
@@ -219,7 +220,7 @@ class Model:
         if self.turn < count:
             self.ousted = int(self.hubs[self.turn])
         self.turn = self.turn + 1 if self.turn + 1 < count else 0
-        self.promotes = self.s.roam and bool(self.random >> 19 & 1)
+        self.promotes = self.s.roam and bool(Draw.PROMOTES.of(self.random))
         self.promoted = (self.promoted + self.promotes) % self.c.n
 
     def update(self, *, first: bool) -> str:

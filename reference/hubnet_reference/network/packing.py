@@ -4,18 +4,12 @@ import numpy as np
 
 from ..problem import Ints
 from . import formats as f
+from .draws import Draw, xorshift
 from .scaling import Coefficients
 from .schedule import Schedule
 from .sizes import Sizes
 
 _LOWEST_PRICE = 1 - 2 ** (f.PRICE_BITS - 1)
-
-
-def xorshift(state: int) -> int:
-    """Marsaglia's 32-bit generator, with shifts 13, 17 and 5."""
-    state ^= state << 13 & 0xFFFFFFFF
-    state ^= state >> 17
-    return state ^ state << 5 & 0xFFFFFFFF
 
 
 class Packer:
@@ -77,11 +71,11 @@ class Temper:
 
     def __init__(self, schedule: Schedule, random: int, *, slow: bool) -> None:
         self._slow, self._step = slow, f.SLOW_STEP if slow else f.QUICK_STEP
-        self._plain = slow and bool(random >> 24 & 1)
-        self._first_heat = schedule.heat - (random >> 25 & 3)
-        self._margin = schedule.unit << f.MARGIN_SHIFT + (random >> 28 & 3)
+        self._plain = slow and bool(Draw.UNTOLLED.of(random))
+        self._first_heat = schedule.heat - Draw.COOLING.of(random)
+        self._margin = schedule.unit << f.MARGIN_SHIFT + Draw.MARGIN.of(random)
         self._passes = 0
-        harshness = f.HARSHNESS[random >> 12 & 7] + self._plain
+        harshness = f.HARSHNESS[Draw.HARSHNESS.of(random)] + self._plain
         self.heat, self.lenience = 0, max(schedule.lenience - harshness, 0)
 
     @property

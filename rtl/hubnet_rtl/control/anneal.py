@@ -5,6 +5,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
+from hubnet_reference.network.draws import Draw
 
 from ..parts import xorshift
 from ..spec.geometry import Geometry
@@ -73,7 +74,7 @@ class Anneal(wiring.Component):
         with m.If(self.found & (count == turn)):
             m.d.sync += mood.ousted.eq(self.hub)
         with m.If(self.perturb):
-            choice, free = mood.random[20:23], s.hubs == 0
+            choice, free = mood.random[Draw.HUB_COUNT.bits], s.hubs == 0
             change = Cat(choice != 2, choice < 2).as_signed()  # −1, −1, 0 or 1 hub
             with m.If(free):
                 m.d.sync += mood.target.eq(Mux(choice < 4, count + change, 0))
@@ -83,14 +84,14 @@ class Anneal(wiring.Component):
                 mood.oust.eq(turn < count),
                 turn.eq(Mux(turn + 1 < count, turn + 1, 0)),
             ]
-            promotes, following = s.roam & mood.random[19], mood.promoted + 1
+            promotes, following = s.roam & mood.random[Draw.PROMOTES.bits], mood.promoted + 1
             m.d.sync += mood.promote.eq(promotes)
             with m.If(promotes):
                 m.d.sync += mood.promoted.eq(Mux(following == s.nodes, 0, following))
 
         coarseness = Signal(range(min(f.COARSENESS), max(f.COARSENESS) + 1), reset_less=True)
         with m.If(self.perturb):
-            with m.Switch(mood.random[16:19]):
+            with m.Switch(mood.random[Draw.COARSENESS.bits]):
                 for drawn, power in enumerate(f.COARSENESS):
                     with m.Case(drawn):
                         m.d.sync += coarseness.eq(power)

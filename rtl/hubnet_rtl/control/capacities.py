@@ -4,6 +4,8 @@ from amaranth import Module, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from hubnet_reference.network.draws import RANDOM_BITS
+
 from ..array.lane import SUM_BITS
 from ..array.tokens import slot_layout, token_layout
 from ..parts import either, register
@@ -51,7 +53,7 @@ class Capacities(wiring.Component):
                 "slot": In(slot_layout(geometry)),
                 "blank": In(1),
                 "polish": In(1),
-                "random": In(32),
+                "random": In(RANDOM_BITS),
                 "sum_token": In(token_layout(geometry)),
                 "sum": In(SUM_BITS),
                 "demand": In(SUM_BITS),

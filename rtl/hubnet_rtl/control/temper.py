@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
 from hubnet_reference.network import formats as f
+from hubnet_reference.network.draws import RANDOM_BITS, Draw
 
 from ..parts import register
 from ..spec.geometry import Geometry
@@ -32,7 +33,7 @@ class Temper(wiring.Component):
         super().__init__(
             {
                 "settings": In(settings_layout(geometry)),
-                "random": In(32),
+                "random": In(RANDOM_BITS),
                 "begin": In(1),
                 "slow": In(1),
                 "advance": In(1),
@@ -52,24 +53,26 @@ class Temper(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         s, random, slow = self.settings, self.random, Signal()
+        untolled = random[Draw.UNTOLLED.bits]
         passes = Signal(range(f.HOT_STEPS * f.SLOW_STEP + f.COLD_PASSES + 1), reset_less=True)
         steps = register(m, Mux(slow, passes[_SLOW_BITS:], passes[_QUICK_BITS:]))
         within = register(m, Mux(slow, passes[:_SLOW_BITS], passes[:_QUICK_BITS]))
         hot_passes = Mux(slow, f.HOT_STEPS * f.SLOW_STEP, f.HOT_STEPS * f.QUICK_STEP)
         cold_passes = register(m, passes - hot_passes)
-        hot, plain = steps < f.HOT_STEPS, slow & random[24]
+        hot, plain = steps < f.HOT_STEPS, slow & untolled
         m.d.sync += self.tolled.eq(~plain & hot & (passes > f.TRIAL_PASS))
 
-        margin = register(m, s.unit.shift_left(f.MARGIN_SHIFT) << random[28:30])
+        margin = register(m, s.unit.shift_left(f.MARGIN_SHIFT) << random[Draw.MARGIN.bits])
         too_dear = register(m, self.held & (self.cost >= register(m, self.best + margin)))
         outclassed = too_dear & (passes == f.TRIAL_PASS) & ~slow
         settled = (cold_passes > 0) & self.fits & ~self.moved
         ended = register(m, self.hopeless | settled | (cold_passes == f.COLD_PASSES))
         m.d.sync += self.over.eq(ended | outclassed)
 
-        harshness = register(m, Array(Const(value) for value in f.HARSHNESS)[random[12:15]], 3)
-        first_lenience = _at_least_0(register(m, s.lenience - harshness) - (self.slow & random[24]))
-        heat = _at_least_0(register(m, s.heat - random[25:27]) - steps)
+        harshnesses = Array(Const(value) for value in f.HARSHNESS)
+        harshness = register(m, harshnesses[random[Draw.HARSHNESS.bits]], 3)
+        first_lenience = _at_least_0(register(m, s.lenience - harshness) - (self.slow & untolled))
+        heat = _at_least_0(register(m, s.heat - random[Draw.COOLING.bits]) - steps)
         firm = ~hot | (steps >= f.FIRM_STEP) & (within == 0)
         with m.If(self.begin):
             m.d.sync += [passes.eq(0), slow.eq(self.slow), self.lenience.eq(first_lenience)]

@@ -5,6 +5,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
+from hubnet_reference.network.draws import RANDOM_BITS, Draw
 
 from ..array.lane import SUM_BITS
 from ..array.tokens import Op, token_layout
@@ -17,7 +18,7 @@ def mood_layout(geometry: Geometry) -> data.StructLayout:
     """The mood: all that the schedule and the random numbers have decided for this update."""
     return data.StructLayout(
         {
-            "random": 32,  # the generator's state, from which each column's kick is hashed
+            "random": RANDOM_BITS,  # the generator's state, from which each column's kick is hashed
             "gain": signed(f.POTENTIAL_BITS),
             "gain_shift": range(f.MAX_GAIN_SHIFT + 1),  # the gradient is divided by 4 to this power
             "unit": f.UNIT_BITS,  # the value of an allocation neuron that is fully on
@@ -149,7 +150,7 @@ class Step(wiring.Component):
     def _kick(self, k: Value) -> Value:
         """A Toeplitz hash of the column's number. It is the same in every round of an update."""
         random, bits = self.mood.random, f.KICK_BITS
-        hashed = random[-bits:] ^ Const(1 << bits - 1, bits)
+        hashed = random[Draw.KICK.bits] ^ Const(1 << bits - 1, bits)
         for index, bit in enumerate(k):
             hashed ^= random[index : index + bits] & bit.replicate(bits)
         drawn = hashed.as_signed()
