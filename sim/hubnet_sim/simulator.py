@@ -45,7 +45,7 @@ def load_simulation(
 
     def build(folder: Path) -> list[Path]:
         verilog = to_verilog(design(), verilator.TOP)
-        flags = [*compiler.LIBRARY_FLAGS, "-O2"]
+        flags = [*compiler.LIBRARY_FLAGS, "-w", "-O2"]  # Verilator wrote it
         return [verilator.compile_verilog(folder, verilog, main=main, output="top.so", flags=flags)]
 
     inputs = [*fingerprint("verilator", *packages), *key, main.read_bytes(), compiler.identity()]

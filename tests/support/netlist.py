@@ -84,7 +84,7 @@ def _compiled(board):
             main=UART_HARNESS,
             output="top.so",
             options=["-DNO_ICE40_DEFAULT_ASSIGNMENTS", "--no-timing"],
-            flags=[*compiler.LIBRARY_FLAGS, "-O1", "-include", "spoiled.h"],
+            flags=[*compiler.LIBRARY_FLAGS, "-w", "-O1", "-include", "spoiled.h"],
         )
         return [library, folder / "netlist.v"]
 

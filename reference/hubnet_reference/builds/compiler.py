@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..errors import DeviceError
 
-LIBRARY_FLAGS = ("-std=c++20", "-shared", "-fPIC", "-w")
+LIBRARY_FLAGS = ("-std=c++20", "-shared", "-fPIC")
 ADVICE = "install g++ or clang, or `pip install ziglang`"
 
 

@@ -10,12 +10,21 @@ from ..network.scaling import Coefficients
 from ..network.schedule import Schedule
 from ..network.work import Candidate, Work
 from . import library
-from .library import SCHEDULE_FIELDS, WORK_FIELDS
+from .header import SCHEDULE_FIELDS, WORK_FIELDS
+from .pointers import address
 
-_ARRAYS = ("access", "pairs", "distances", "mass", "price", "required", "forbidden")
-_SIZES = ("size", "capacity", "density")
+# The arrays of `Inputs` in records.hpp, in its order and with its types.
+_ARRAYS = {
+    "access": np.uint32,
+    "pairs": np.uint16,
+    "distances": np.uint16,
+    "mass": np.int64,
+    "price": np.int64,
+    "required": np.bool_,
+    "forbidden": np.bool_,
+}
+_SIZES = {"size": np.int64, "capacity": np.int64, "density": np.uint16}
 _SCALARS = ("n", "planes", "hubs", "transfer")
-_Pointer = ctypes.POINTER(ctypes.c_int64)
 _Work = ctypes.c_int64 * len(WORK_FIELDS)
 
 
@@ -27,7 +36,7 @@ class _Inputs(ctypes.Structure):
 
 
 class _Candidate(ctypes.Structure):
-    _fields_ = (("allocation", _Pointer), ("cost", ctypes.c_int64), ("work", _Work))
+    _fields_ = (("allocation", ctypes.c_void_p), ("cost", ctypes.c_int64), ("work", _Work))
 
 
 class _Outputs(ctypes.Structure):
@@ -51,9 +60,10 @@ class Kernel:
         self._allocations = np.zeros((formats.SHORTLIST, coefficients.n), np.int64)
         self._outputs = _Outputs()
         for entry, allocation in zip(self._outputs.shortlist, self._allocations, strict=True):
-            entry.allocation = allocation.ctypes.data_as(_Pointer)
+            entry.allocation = address(allocation, np.int64)
+        types = _ARRAYS | _SIZES
         inputs = _Inputs(
-            **{name: array.ctypes.data for name, array in self._arrays.items()},
+            **{name: address(array, types[name]) for name, array in self._arrays.items()},
             **{name: getattr(coefficients, name) for name in _SCALARS},
             **vars(schedule),
         )

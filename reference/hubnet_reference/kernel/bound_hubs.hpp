@@ -5,6 +5,10 @@
 // 2^(-energy / temperature). Each hub's column of `extra` in turn is made the least that keeps
 // those shares within the rules. Nothing here need be exact, as any multipliers give a valid bound.
 
+#pragma once
+
+#include "bound_vectors.hpp"
+
 namespace bound {
 
 // hubnet/_bound/loops.py has the same record. Tables are by hub, then by node.
@@ -21,8 +25,6 @@ struct Hubs {
     float *toll;           // the multiplier on each hub's capacity
     float *price;          // the multiplier on the number of hubs, and the boldness of its step
 };
-
-namespace {
 
 constexpr float NEVER = 1e15f;  // the energy of a pair that is ruled out, as in loops.py
 
@@ -135,7 +137,7 @@ float price_rise(std::vector<float> &odds, std::vector<float> &slopes, int wante
     return (low + high) / 2;
 }
 
-void open_hubs(const Hubs &h, float tau, int rounds) {
+inline void open_hubs(const Hubs &h, float tau, int rounds) {
     const size_t height = h.height;
     std::vector<float> temperature(height), coldness(height), odds, slopes;
     for (size_t i = 0; i < height; i++) coldness[i] = -1 / (temperature[i] = tau * h.warmth[i]);
@@ -175,20 +177,6 @@ void open_hubs(const Hubs &h, float tau, int rounds) {
         h.price[0] += boldness * rise;
         boldness = std::copysign(boldness, rise);
     }
-}
-
-// Run `work`, and return false if memory ran out.
-template <typename Work> bool guarded(Work work) try {
-    work();
-    return true;
-} catch (const std::bad_alloc &) {
-    return false;
-}
-
-}  // namespace
-
-extern "C" bool bound_open_hubs(const Hubs *hubs, float tau, int rounds) {
-    return guarded([&] { open_hubs(*hubs, tau, rounds); });
 }
 
 }  // namespace bound

@@ -4,6 +4,11 @@
 // hub k that g may use and every hub l that h may use. `steer` looks for good ones, roughly and in
 // single precision. `harden` makes valid ones from whatever it left. docs/bounds.md has the method.
 
+#pragma once
+
+#include "bound_hubs.hpp"
+#include "bound_vectors.hpp"
+
 namespace bound {
 
 // hubnet/_bound/loops.py has the same record. A slot is a group with a hub that it may use. Flows
@@ -21,8 +26,6 @@ struct Pairs {
     const float *linear;        // [hub][node], the costs that depend on no other free node
     float *potentials;          // [plane][partner group][slot]; with itself, tau · log(its shares)
 };
-
-namespace {
 
 constexpr float DEEPEST = 1e9f;  // no potential need be further from 0, and none may be infinite
 
@@ -278,24 +281,5 @@ class Hardening {
         }
     }
 };
-
-}  // namespace
-
-// Both take the groups from `first` up to `end`, so that the caller can stop between them.
-extern "C" bool bound_steer(const Pairs *pairs, const Hubs *hubs, float tau, int first, int end) {
-    return guarded([&] {
-        Steering steering(*pairs, *hubs, tau);
-        for (int g = first; g < end; g++) steering.update(Group(*pairs, g));
-    });
-}
-
-// `costs` is by node, then by hub.
-extern "C" bool bound_harden(const Pairs *pairs, const Hubs *hubs, double slack, double *costs,
-                             int first, int end) {
-    return guarded([&] {
-        Hardening hardening(*pairs, hubs->hubs, slack, costs);
-        for (int g = first; g < end; g++) hardening.update(Group(*pairs, g));
-    });
-}
 
 }  // namespace bound

@@ -2,14 +2,14 @@
 // Logarithms and powers are to base 2. They are approximate, which is safe because they only steer
 // the bound: `harden` in bound_pairs.hpp uses none of them.
 
+#pragma once
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <new>
 #include <vector>
 
 namespace bound {
-namespace {
 
 #if defined(__AVX2__)
 constexpr int BYTES = 32;  // most lists of hubs are too short to fill anything wider
@@ -78,5 +78,4 @@ inline Floats log_sum(Floats a, Floats b) {
 // The logarithm of the probability whose log-odds are x.
 inline Floats log_chance(Floats x) { return -log_sum(Floats{}, -x); }
 
-}  // namespace
 }  // namespace bound

@@ -1,16 +1,15 @@
 // Matrices held by column, for the kernel. Every inner loop runs down the rows, a vector at a
 // time, so the processor's vector elements stand in for the core's lanes.
 
+#pragma once
+
 #include <algorithm>
-#include <cstdint>
+#include <cstddef>
 #include <vector>
 
-namespace {
+#include "records.hpp"
 
-using i32 = int32_t;
-using i64 = int64_t;
-using u16 = uint16_t;
-using u32 = uint32_t;
+namespace network {
 
 #if defined(__AVX512F__)
 constexpr int WIDTH = 16;
@@ -26,6 +25,10 @@ typedef u32 Sums __attribute__((vector_size(4 * WIDTH)));
 
 constexpr int vectors_for(int rows) { return (rows + WIDTH - 1) / WIDTH; }
 
+template <typename T> constexpr T rounded(T value, int shift) {
+    return (value + (1u << (shift - 1))) >> shift;
+}
+
 inline Ints all(i32 value) { return Ints{} + value; }
 inline Ints lesser(Ints a, Ints b) { return a < b ? a : b; }
 inline Ints greater(Ints a, Ints b) { return a > b ? a : b; }
@@ -39,12 +42,6 @@ inline u32 total(Sums parts) {
     __builtin_memcpy(quarters, &parts, sizeof parts);
     for (const Four quarter : quarters) sum += quarter;
     return sum[0] + sum[1] + sum[2] + sum[3];
-}
-
-u32 xorshift(u32 state) {
-    state ^= state << 13;
-    state ^= state >> 17;
-    return state ^ state << 5;
 }
 
 // Each column is padded to a whole number of vectors. The padding rows have no mass, so whatever
@@ -63,6 +60,9 @@ class Columns {
     Ints *column(int k = 0) { return store.data() + size_t(k) * vectors; }
     i32 *values(int k = 0) { return reinterpret_cast<i32 *>(column(k)); }
     i32 &operator[](int row) { return values()[row]; }
+    const Ints *column(int k = 0) const { return store.data() + size_t(k) * vectors; }
+    const i32 *values(int k = 0) const { return reinterpret_cast<const i32 *>(column(k)); }
+    i32 operator[](int row) const { return values()[row]; }
 
   private:
     int vectors;
@@ -79,4 +79,4 @@ template <typename From, typename To> void transpose(const From *from, To *to, i
                 to[k * stride + i] = from[i * n + k];
 }
 
-}  // namespace
+}  // namespace network

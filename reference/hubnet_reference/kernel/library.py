@@ -9,20 +9,15 @@ import functools
 import hashlib
 import platform
 from collections.abc import Sequence
-from dataclasses import fields
 from pathlib import Path
 
 from ..builds import compiler
-from ..network import formats
-from ..network.schedule import Schedule
-from ..network.work import Work
-
-SCHEDULE_FIELDS = [field.name for field in fields(Schedule)]
-WORK_FIELDS = [field.name for field in fields(Work)]
+from . import header
 
 _HERE = Path(__file__).parent
-_BOUND_SOURCES = ("bound_vectors.hpp", "bound_hubs.hpp", "bound_pairs.hpp")
-_SOURCES = ("columns.hpp", "processor.hpp", "packer.hpp", "kernel.cpp", *_BOUND_SOURCES)
+
+# A newer compiler may find more to warn of, so only the tests turn these into errors.
+WARNINGS = ("-Wall", "-Wextra", "-Wpedantic")
 
 # The compiler's flags for each variant, in the order that `kernel_widest_variant` counts them.
 # The first runs on any processor of its family. That has 128-bit vectors on x86-64 and on ARM.
@@ -70,15 +65,17 @@ def _compiled_here() -> Path:
     from ..builds.cache import cached
 
     flags = ["-mcpu=native" if platform.machine() in ("arm64", "aarch64") else "-march=native"]
-    inputs = [_source(), *flags, compiler.identity()]
+    inputs = [*sources().values(), *flags, compiler.identity()]
     return (
         cached("kernel", inputs, lambda work: [_compile(flags, work / "kernel.so")]) / "kernel.so"
     )
 
 
 def _compile(flags: Sequence[str], library: Path) -> Path:
-    (library.parent / "kernel.cpp").write_text(_source(), encoding="utf-8")
-    command = [*compiler.compiler(), *compiler.LIBRARY_FLAGS, "-O3", "-g0", *flags, "kernel.cpp"]
+    write_sources(library.parent)
+    units = [name for name in sources() if name.endswith(".cpp")]
+    options = [*compiler.LIBRARY_FLAGS, *WARNINGS, "-O3", "-g0", "-fvisibility=hidden", *flags]
+    command = [*compiler.compiler(), *options, *units]
     compiler.run([*command, "-o", library.name], library.parent, name="the C++ compiler")
     return library
 
@@ -93,24 +90,19 @@ def _open(path: Path) -> ctypes.CDLL:
 
 
 def _name(variant: str) -> str:
-    return f"kernel-{hashlib.sha256(_source().encode()).hexdigest()[:12]}-{variant}.so"
+    digest = hashlib.sha256("".join(sources().values()).encode()).hexdigest()
+    return f"kernel-{digest[:12]}-{variant}.so"
 
 
 @functools.cache
-def _source() -> str:
-    """One unit of C++. The model's constants and records come first, so that it has no copy."""
-    constants = {name: value for name, value in vars(formats).items() if name.isupper()}
-    return "\n".join(
-        [
-            *(_declaration(name, value) for name, value in constants.items()),
-            f"#define SCHEDULE_FIELDS {', '.join(SCHEDULE_FIELDS)}",
-            f"#define WORK_FIELDS {', '.join(WORK_FIELDS)}",
-            *((_HERE / name).read_text(encoding="utf-8") for name in _SOURCES),
-        ]
-    )
+def sources() -> dict[str, str]:
+    """The text of every file that goes into the library, by its name."""
+    files = sorted(_HERE.glob("*.[ch]pp"))
+    return {file.name: file.read_text(encoding="utf-8") for file in files} | {
+        header.NAME: header.text()
+    }
 
 
-def _declaration(name: str, value: int | tuple[int, ...]) -> str:
-    if isinstance(value, tuple):
-        return f"constexpr int {name}[] = {{{', '.join(map(str, value))}}};"
-    return f"constexpr int {name} = {value};"
+def write_sources(folder: Path) -> None:
+    for name, text in sources().items():
+        (folder / name).write_text(text, encoding="utf-8")

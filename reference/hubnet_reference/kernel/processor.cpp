@@ -1,12 +1,14 @@
 // Which of library.py's variants this processor can run.
 
+#include "export.hpp"
+
 #if defined(__x86_64__)
 #include <cpuid.h>
 #endif
 
 // 0 is the baseline, 1 is AVX2 and 2 is AVX-512. We ask the processor ourselves, because
 // __builtin_cpu_supports needs a runtime library that not every compiler links.
-extern "C" int kernel_widest_variant() {
+EXPORT int kernel_widest_variant() {
 #if defined(__x86_64__)
     const auto has = [](unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; };
     unsigned a, b, c, d;
