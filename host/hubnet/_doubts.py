@@ -13,7 +13,8 @@ _MANY_MISSING, _FEW_NODES = 0.2, 8
 
 
 def with_doubts(result: Result) -> Result:
-    return replace(result, warnings=(*result.warnings, *_doubts(result)))
+    doubts = tuple(_doubts(result))
+    return replace(result, warnings=result.warnings + doubts) if doubts else result
 
 
 def _doubts(result: Result) -> Iterator[str]:

@@ -11,6 +11,7 @@ from hubnet_reference.problem import Problem
 Label = Callable[[int], str]  # names a node, which is numbered from 0
 
 _MOST_NAMED = 6
+_FEW_HUBS = 64
 
 
 def refuse_impossible(problem: Problem, label: Label) -> None:
@@ -70,16 +71,24 @@ def _check_routes(
     problem: Problem, pairs: NDArray[np.bool_], roads: NDArray[np.bool_], label: Label
 ) -> None:
     """Each flow needs a way through one hub or two."""
-    choices = pairs.astype(np.float32)
-    between = choices if problem.hubs == 1 else choices @ roads.astype(np.float32)
-    cut_off = np.argwhere((between @ choices.T == 0) & (problem.flows > 0)).tolist()
-    if cut_off:
-        start, end = cut_off[0]
-        raise InputError(
-            f"{label(start)} and {label(end)} cannot be joined: there is flow from one to the "
-            f"other, but no route through {'one hub' if problem.hubs == 1 else 'one hub or two'}. "
-            "With --no-route detour it could go the long way round"
-        )
+    # A few hubs join most flows, so only the origins that they leave are tried with every hub.
+    origins, cut_off = np.arange(problem.n), problem.flows > 0
+    for hubs in np.argsort(-pairs.sum(0))[:_FEW_HUBS], np.arange(problem.n):
+        choices = pairs.take(hubs, 1).astype(np.float32)
+        between = choices[origins]
+        if problem.hubs != 1:
+            between = between @ roads[hubs].take(hubs, 1).astype(np.float32)
+        cut_off &= between @ choices.T == 0
+        left = cut_off.any(1)
+        if not left.any():
+            return
+        origins, cut_off = origins[left], cut_off[left]
+    start, end = int(origins[0]), int(cut_off[0].argmax())
+    raise InputError(
+        f"{label(start)} and {label(end)} cannot be joined: there is flow from one to the "
+        f"other, but no route through {'one hub' if problem.hubs == 1 else 'one hub or two'}. "
+        "With --no-route detour it could go the long way round"
+    )
 
 
 def _check_hub_count(problem: Problem, pairs: NDArray[np.bool_], label: Label) -> None:

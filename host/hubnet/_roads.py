@@ -29,7 +29,7 @@ def missing_roads(distances: Any, no_route: str | None) -> NDArray[np.bool_] | N
         matrix = np.asarray(distances, dtype=np.float64)
     except (TypeError, ValueError):
         return None  # the solvers' problem says what is wrong with them
-    if matrix.ndim != 2 or len(matrix) != len(matrix.T):
+    if matrix.ndim != 2 or len(matrix) != len(matrix.T) or matrix.max(initial=0) < np.inf:
         return None
     missing = (np.isnan(matrix) | np.isposinf(matrix)) & ~np.eye(len(matrix), dtype=np.bool_)
     if no_route is None and missing.any():

@@ -58,7 +58,9 @@ class Run:
     ) -> None:
         self._problem, self._time_limit, self._watch = instance.problem, time_limit, watch
         self._label = directory_of(instance).label
-        self._see_bound = watch.see_bound if isinstance(watch, WatchesBound) else None
+        self._see_bound = None
+        if watch is not None and isinstance(watch, WatchesBound):  # a slow test, so it comes last
+            self._see_bound = watch.see_bound
         self._wants_history = history
         self._start = time.monotonic()
         self._stopped: str | None = None

@@ -68,6 +68,8 @@ def _run_within_capacities(problem: Problem, run: _Run) -> Outcome:
 
     That hub is given less capacity by the most that rounding can hide, and the core runs again.
     """
+    if problem.capacities is None:
+        return run(problem)
     posed = problem
     for _ in range(problem.n + 1):
         outcome = run(posed)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .blocks import is_symmetric, row_blocks
 from .errors import InputError
 
 Floats = NDArray[np.float64]
@@ -25,6 +26,9 @@ _ROUND_OFF = 1e-13
 
 # A banned road is made so many times as long as the longest real one, to keep a search off it.
 _BANNED_LENGTH = 1e6
+
+# A distance is a mark for a missing road if it is more than so many times the longest detour.
+_MARK = 4
 
 
 class Cost(NamedTuple):
@@ -94,7 +98,7 @@ class Problem:
         self._check_hubs()
         with np.errstate(over="ignore", invalid="ignore"):
             legs = self.collect + self.alpha + self.distribute
-            dearest = flows.sum() * legs * distances.max() + self.fixed_costs.sum()
+            dearest = self.sent.sum() * legs * self.longest + self.fixed_costs.sum()
         if not np.isfinite(dearest):
             raise InputError("the costs are too large for floating point; scale the data down")
 
@@ -134,6 +138,29 @@ class Problem:
         return _read_only(self.flows.sum(0))
 
     @cached_property
+    def longest(self) -> float:
+        return float(self.distances.max())
+
+    @cached_property
+    def nearest(self) -> Floats:
+        """The distance from each node to the nearest other, or infinity if there is none."""
+        nearest = np.empty(self.n)
+        for rows in row_blocks(self.n):
+            others = self.distances[rows].copy()
+            others.ravel()[rows.start :: self.n + 1] = np.inf
+            others.min(1, out=nearest[rows])
+        return _read_only(nearest)
+
+    @cached_property
+    def has_symmetric_distances(self) -> bool:
+        return is_symmetric(self.distances)
+
+    @cached_property
+    def directed(self) -> bool:
+        """If either matrix is symmetric, only the other's symmetric part counts in the transfer."""
+        return not (self.has_symmetric_distances or is_symmetric(self.flows))
+
+    @cached_property
     def limits(self) -> Floats:
         """The greatest load that each hub may have. Every test of what fits uses these."""
         if self.capacities is None:
@@ -148,29 +175,33 @@ class Problem:
     @cached_property
     def eligible(self) -> NDArray[np.bool_]:
         """The nodes that may be hubs: those not forbidden that have room for their own flow."""
-        return ~self.mask(self.forbidden) & (self.sent <= self.limits)
+        allowed = ~self.mask(self.forbidden)
+        return allowed if self.capacities is None else allowed & (self.sent <= self.limits)
 
     @cached_property
     def longest_detour(self) -> float:
         """How far the first node is from any other, in either direction, by up to four roads.
 
         Real distances are at most twice this. Marks for missing roads are not, however many there
-        are, and even if they come in so many sizes that they leave no wide gap.
+        are, and even if they come in so many sizes that they leave no wide gap. It is infinite if
+        it is too long for any distance to be a mark, since it need not be worked out then.
         """
-        d = self.distances
-        out, back = d[0], d[:, 0]
-        for _ in range(3):
-            out, back = (out[:, None] + d).min(0), (d + back).min(1)
-        return float(max(out.max(), back.max()))
+        limit = self.longest / _MARK
+        out = _furthest(self.distances, limit)
+        if out == math.inf or self.has_symmetric_distances:
+            return out
+        return max(out, _furthest(self.distances.T, limit))
 
     @cached_property
     def missing(self) -> NDArray[np.bool_]:
         """The roads that are banned, or far too long to be real."""
-        marked = self.distances > 4 * self.longest_detour
+        marked = self.distances > _MARK * self.longest_detour
         return marked if self.banned is None else marked | self.banned
 
-    @property
+    @cached_property
     def missing_share(self) -> float:
+        if self.banned is None and self.longest_detour == math.inf:
+            return 0.0
         return np.count_nonzero(self.missing) / max(self.n * (self.n - 1), 1)
 
     def loads(self, allocation: Ints) -> Floats:
@@ -184,12 +215,16 @@ class Problem:
         """The banned roads that some flow takes in this network, each as its two ends."""
         if self.banned is None:
             return []
-        nodes, used = np.arange(self.n), np.zeros_like(self.banned)
-        used[nodes, allocation] |= self.sent > 0
-        used[allocation, nodes] |= self.received > 0
-        origins, destinations = self.flows.nonzero()
-        used[allocation[origins], allocation[destinations]] = True
-        return [(start, end) for start, end in np.argwhere(used & self.banned).tolist()]
+        nodes, hubs = np.arange(self.n), np.unique(allocation)
+        senders = nodes[self.banned[nodes, allocation] & (self.sent > 0)]
+        receivers = nodes[self.banned[allocation, nodes] & (self.received > 0)]
+        starts, ends = [senders, allocation[receivers]], [allocation[senders], receivers]
+        for hub in hubs[self.banned[np.ix_(hubs, hubs)].any(1)]:
+            reached = allocation[self.flows[allocation == hub].any(0)]
+            ends.append(reached[self.banned[hub, reached]])
+            starts.append(np.full_like(ends[-1], hub))
+        legs = zip(np.concatenate(starts).tolist(), np.concatenate(ends).tolist(), strict=True)
+        return sorted(set(legs))
 
     def is_feasible(self, allocation: Ints) -> bool:
         """No hub is overfull, and no flow takes a banned road."""
@@ -220,13 +255,19 @@ class Problem:
         """The cost of a network, which must pass `check`. It need not be feasible."""
         a = self.check(allocation)
         nodes, d = np.arange(self.n), self.distances
-        transfers = d.take(a, 1).take(a, 0)
-        transfers *= self.flows
+        is_hub = a == nodes
+        hubs = nodes[is_hub]
+        legs, cluster = d.take(hubs, 0).take(a, 1), hubs.searchsorted(a)  # legs[cluster, j]
+        transfer = 0.0
+        for rows in row_blocks(self.n):
+            transfers = legs.take(cluster[rows], 0)
+            transfers *= self.flows[rows]
+            transfer += float(transfers.sum())
         return Cost(
             collection=self.collect * float(self.sent @ d[nodes, a]),
-            transfer=self.alpha * float(transfers.sum()),
+            transfer=self.alpha * transfer,
             distribution=self.distribute * float(self.received @ d[a, nodes]),
-            fixed=float(self.fixed_costs[a == nodes].sum()),
+            fixed=float(self.fixed_costs[is_hub].sum()),
         )
 
     def check(self, allocation: ArrayLike) -> Ints:
@@ -235,12 +276,11 @@ class Problem:
         if a.shape != (self.n,) or a.dtype.kind not in "iu":
             raise InputError(f"an allocation must give one hub for each of the {self.n} nodes")
         n, listed = self.n, a.tolist()
-        for node, hub in enumerate(listed):
-            if not 0 <= hub < n:
-                raise InputError(f"node {node + 1} is allocated to {hub + 1}, which is no node")
-            if listed[hub] != hub:
-                raise InputError(f"node {node + 1} is allocated to {hub + 1}, which is no hub")
         hubs = set(listed)
+        if wrong := {hub for hub in hubs if not 0 <= hub < n or listed[hub] != hub}:
+            node, hub = next((node, hub) for node, hub in enumerate(listed) if hub in wrong)
+            what = "hub" if 0 <= hub < n else "node"
+            raise InputError(f"node {node + 1} is allocated to {hub + 1}, which is no {what}")
         if self.hubs is not None and len(hubs) != self.hubs:
             raise InputError(f"the allocation has {len(hubs)} hubs, not {self.hubs}")
         if missing := self.required - hubs:
@@ -250,14 +290,33 @@ class Problem:
         return a.astype(np.int64)
 
 
+def _furthest(distances: Floats, limit: float) -> float:
+    """How far the furthest node is from the first by up to four roads, or infinity from `limit` on.
+
+    This is Bellman-Ford. It goes on only from nodes that have just come nearer than the limit.
+    """
+    way, before = distances[0], limit
+    for _ in range(3):
+        fresh = (way < before).nonzero()[0]
+        if not len(fresh):
+            break
+        start, before = way, np.minimum(way, limit)
+        for block in row_blocks(len(way), len(fresh)):
+            onward = distances[fresh[block]]
+            onward += start[fresh[block], None]
+            way = np.minimum(way, onward.min(0))
+    furthest = float(way.max())
+    return furthest if furthest < limit else math.inf
+
+
 def _amounts(what: str, values: ArrayLike) -> Floats:
     """A read-only copy of values that must be finite and not negative."""
     try:
         array = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"a {what} is not a number: {error}") from None
-    bad = ~(np.isfinite(array) & (array >= 0))
-    if bad.any():
+    if array.size and not 0 <= array.min() <= array.max() < math.inf:  # NaN fails every comparison
+        bad = ~(np.isfinite(array) & (array >= 0))
         index = np.unravel_index(bad.argmax(), array.shape)
         place = " to ".join(f"node {i + 1}" for i in index)
         where = f" {'from' if len(index) > 1 else 'of'} {place}" if index else ""
@@ -279,7 +338,7 @@ def _for_each_node(what: str, plural: str, values: ArrayLike, n: int) -> Floats:
     amounts = _amounts(what, values)
     if amounts.shape not in ((), (n,)):
         raise InputError(f"there are {amounts.size} {plural} for {n} nodes")
-    return np.broadcast_to(amounts, n)
+    return _read_only(np.full(n, amounts))
 
 
 def _read_only(array: Floats) -> Floats:
@@ -288,6 +347,8 @@ def _read_only(array: Floats) -> Floats:
 
 
 def _factor(what: str, value: ArrayLike) -> float:
+    if isinstance(value, float) and 0 <= value < math.inf:
+        return float(value)
     if np.size(value) != 1:
         raise InputError(f"the {what} must be one number, not {np.size(value)}")
     return _amounts(what, value).item()

@@ -172,3 +172,17 @@ def test_a_search_that_finds_nothing_claims_no_more():
 def test_a_core_without_capacities_refuses_them():
     with pytest.raises(InputError, match="icebreaker has a core without hub capacities"):
         solve(tight_problem(6), "cpu:icebreaker")
+
+
+def test_trying_a_few_hubs_first_changes_no_refusal(monkeypatch):
+    def verdict(problem):
+        try:
+            return refuse_impossible(problem, str)
+        except InputError as error:
+            return str(error)
+
+    problems = [with_bans(seed, hubs=1 + seed % 3, forbidden={seed % 6}) for seed in range(60)]
+    verdicts = list(map(verdict, problems))
+    assert None in verdicts and any("no route through" in str(text) for text in verdicts)
+    monkeypatch.setattr("hubnet._feasible._FEW_HUBS", 1)
+    assert list(map(verdict, problems)) == verdicts

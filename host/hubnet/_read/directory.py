@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from numbers import Integral
 from typing import cast
 
@@ -17,17 +18,21 @@ class Directory:
     """The nodes of one problem. It is asked in a user's terms and answers with indices from 0."""
 
     def __init__(self, n: int, names: Names | None, aliases: Iterable[Names] = ()) -> None:
-        self._n, self._names = n, names or ()
+        self._n, self._names, self._aliases = n, names or (), tuple(aliases)
+
+    @cached_property
+    def _by_name(self) -> dict[str, int]:
+        """Made on first use, since most solves look no node up."""
         # An alias that could be a node's number is left out: the number wins.
-        self._by_name = {
+        by_name = {
             key(alias): index
-            for naming in aliases
+            for naming in self._aliases
             for index, alias in enumerate(naming)
-            if not (alias.isdecimal() and 1 <= float(alias) <= n)
+            if not (alias.isdecimal() and 1 <= float(alias) <= self._n)
         }
         plain = {unpadded(name): index for index, name in enumerate(self._names)}
-        self._by_name |= plain if len(plain) == len(self._names) else {}
-        self._by_name |= {key(name): index for index, name in enumerate(self._names)}
+        by_name |= plain if len(plain) == len(self._names) else {}
+        return by_name | {key(name): index for index, name in enumerate(self._names)}
 
     def find(self, node: Node) -> int:
         """An integer or `#3` is a number. Other text is a name, or else a number."""

@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from ..problem import Floats, Ints
 from . import formats as f
 from .scaling import Coefficients
+
+_SAMPLE = 256  # rows; on larger maps the means are taken over a sample of so many
+_STEPS = np.arange(24) / 23  # from the fewest hubs to the most, as exponents
 
 
 def guess_clusters(c: Coefficients) -> tuple[int, float, float]:
@@ -13,28 +17,51 @@ def guess_clusters(c: Coefficients) -> tuple[int, float, float]:
     see one cluster's share of the mass. With the number free, it balances radius against cost.
     """
     total = max(int(c.mass.sum()), 1)
-    share = c.mass / total
-    # Sort each row by distance. C and a mass fill 32 bits, so the masses ride along in the keys.
-    keys = np.sort(c.access << f.MASS_BITS | c.mass.astype(np.uint32), 1)
-    nearest = share @ (c.access[:, ~c.forbidden].min(1) / 2)
-    fewest, most = max(int(c.required.sum()), 1), int((~c.forbidden).sum())
+    rows, share = _sample(c.mass, total)
+    if c.hubs:
+        return c.hubs, float(_radii(c, rows, share, np.array([c.hubs]))[0]), 0.0
+
+    prices = np.sort(c.price[~c.forbidden])
+    fewest, most = max(int(np.count_nonzero(c.required)), 1), len(prices)
     if c.sizes:
         held = np.sort(c.sizes.capacity[~c.forbidden])[::-1].cumsum()
         fewest = min(max(fewest, int(held.searchsorted(c.sizes.size.sum())) + 1), most)
-    counts = np.array([c.hubs] if c.hubs else fewest * (most / fewest) ** (np.arange(24) / 23))
-    counts = counts.round()
-
-    # One running total through all the rows lets one search find the edge in each of them.
-    seen, rows = (keys & 2**f.MASS_BITS - 1).cumsum(dtype=np.int64), np.arange(c.n)[:, None]
-    wanted = rows * int(c.mass.sum()) + np.ceil(total / counts).astype(np.int64)
-    edge = (seen.searchsorted(wanted) - rows * c.n).clip(1, None).clip(None, c.n - 1)
-    radii = np.maximum(share @ ((keys[rows, edge] >> f.MASS_BITS) / 2), 2 * nearest)
-    if c.hubs:
-        return c.hubs, float(radii[0]), 0.0
-
-    prices = np.sort(c.price[~c.forbidden])
+    counts = np.rint(fewest * (most / fewest) ** _STEPS)
+    radii = _radii(c, rows, share, counts)
     price = np.interp((most - 1) / 4, np.arange(most), prices) * 2 ** (f.PRICE_SHIFT - 1) / total
     # A nearer hub saves less the more of the journey is transfer.
-    transfer = share @ c.pairs.sum((0, 2)) * c.transfer / 2 ** (2 * f.FACTOR_BITS)
+    exchanged = c.pairs[:, rows].sum((0, 2), np.uint16)
+    transfer = share @ exchanged * c.transfer / 2 ** (2 * f.FACTOR_BITS)
     best = (0.6 * (1 - transfer / 2) * radii + counts * price).argmin()
     return int(counts[best]), float(radii[best]), float(counts[best] * price)
+
+
+def _sample(mass: Ints, total: int) -> tuple[slice | Ints, Floats]:
+    """The rows that stand for all, and each one's share of the mass.
+
+    A large map's are those at even steps along the running total of mass (systematic sampling).
+    """
+    if len(mass) <= _SAMPLE or not mass.any():
+        return slice(_SAMPLE), mass[:_SAMPLE] / total
+    marks = (2 * np.arange(_SAMPLE) + 1) * total // (2 * _SAMPLE)
+    rows, hits = np.unique(mass.cumsum().searchsorted(marks, "right"), return_counts=True)
+    return rows, hits / _SAMPLE
+
+
+def _radii(c: Coefficients, rows: slice | Ints, share: Floats, counts: Floats) -> Floats:
+    """For each count of clusters, the mean distance within which a row sees one cluster's mass."""
+    access, total = c.access[rows], int(c.mass.sum())
+    # Sort each row by distance. C and a mass fill 32 bits, so the masses ride along in the keys.
+    keys = access << f.MASS_BITS
+    keys |= c.mass.astype(np.uint32)
+    keys.sort()
+
+    # One running total through all the rows lets one search find the edge in each of them.
+    seen, place = keys.ravel() & 2**f.MASS_BITS - 1, np.arange(len(keys))[:, None]
+    wanted = (place * total + np.ceil(max(total, 1) / counts)).astype(np.uint32)
+    edge = seen.cumsum(out=seen).searchsorted(wanted) - place * c.n
+    radii = share @ ((keys[place, np.minimum(np.maximum(edge, 1), c.n - 1)] >> f.MASS_BITS) / 2)
+    if not c.forbidden.any():
+        return radii
+    # A cluster reaches at least twice as far as the nearest node that may be a hub.
+    return np.maximum(radii, share @ access.compress(~c.forbidden, 1).min(1))

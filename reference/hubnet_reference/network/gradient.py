@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..blocks import row_blocks
 from ..problem import Ints
 from . import formats as f
 from .scaling import Coefficients
@@ -42,10 +43,29 @@ def first_field(c: Coefficients, share: int) -> Ints:
 
 def cost(c: Coefficients, allocation: Ints) -> int:
     """A network's cost as the core counts it."""
-    hubs, cluster = np.unique(allocation, return_inverse=True)
-    rows = np.arange(c.n)
-    twice = c.access[rows, allocation] + 2 * field(c, allocation, hubs, c.transfer)[rows, cluster]
-    return int((c.mass * twice >> f.ROW_COST_SHIFT).sum() + c.price[hubs].sum())
+    nodes = np.arange(c.n)
+    hubs = nodes[allocation == nodes]
+    access = c.access[nodes, allocation].astype(np.int64)
+    own_field = (access + _rounded(_transfers(c, allocation, hubs), f.ACCESS_SHIFT)) >> 1
+    return int((c.mass * (access + 2 * own_field) >> f.ROW_COST_SHIFT).sum() + c.price[hubs].sum())
+
+
+def _transfers(c: Coefficients, allocation: Ints, hubs: Ints) -> Ints:
+    """Each row's Z·d in the column of its own hub, as Σⱼ S[i,j]·d[aᵢ,aⱼ].
+
+    A row of S sums to less than 2**16, so 32 bits hold the sum.
+    """
+    cluster = hubs.searchsorted(allocation)
+    between = c.distances.take(hubs, 0).take(hubs, 1).astype(np.int64)
+    between = _rounded(between * c.transfer, f.FACTOR_BITS).astype(np.uint32)
+    sums = np.zeros(c.n, np.int64)
+    for pairs, legs in zip(c.pairs, (between, between.T), strict=False):
+        to_nodes = legs.take(cluster, 1)
+        for rows in row_blocks(c.n):
+            products = to_nodes.take(cluster[rows], 0)
+            products *= pairs[rows]
+            sums[rows] += products.sum(1, np.uint32)
+    return sums
 
 
 def _rounded(value: Ints, shift: int) -> Ints:

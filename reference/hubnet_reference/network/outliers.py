@@ -54,14 +54,12 @@ def shorten(problem: Problem) -> Shortening:
     A network that pays a cost that was cut seems cheaper than it is, which the host notices if
     that network comes back as the answer. A problem with no outliers is returned as it is.
     """
-    d = problem.distances
-    longest = d.max()
-    if _may_have_outliers(problem, d * _GAP < longest):
-        detour = problem.longest_detour
-        # If far-apart regions cannot be drawn together, there may still be marks beyond them.
-        for ordinary in sorted({min(_longest_ordinary(problem), detour), detour}):
-            if 0 < _GAP * ordinary < longest and (short := _shorten_beyond(problem, ordinary)):
-                return short
+    detour = problem.longest_detour
+    # If far-apart regions cannot be drawn together, there may still be marks beyond them.
+    for ordinary in sorted({min(_longest_ordinary(problem), detour), detour}):
+        is_gap = 0 < _GAP * ordinary < problem.longest and _has_enough_short(problem)
+        if is_gap and (short := _shorten_beyond(problem, ordinary)):
+            return short
     return Shortening(problem, np.zeros(problem.n), 0.0)
 
 
@@ -144,35 +142,49 @@ def _hub_needs(problem: Problem, access: Floats, region: Ints) -> tuple[float, F
     return float(least), np.where(possible, unserved, 0)[region]
 
 
-def _may_have_outliers(problem: Problem, short: NDArray[np.bool_]) -> bool:
-    """A quick test that spares most maps the rest. `short` marks distances far below the longest.
+def _has_enough_short(problem: Problem) -> bool:
+    """Whether the distances that are far below the longest can be the ordinary ones.
 
-    Ordinary distances can all be short only if a third of all distances are, or those of most
-    flow, or one from each node.
+    They must be a third of all distances, or those of most flow, or include one from each node.
     """
+    short = problem.distances < problem.longest / _GAP
     n, count = problem.n, np.count_nonzero(short)
     return bool(
         count > n
         and (
             3 * (count - n) >= n * (n - 1)
+            or problem.nearest.max() < problem.longest / _GAP
             or problem.flows[short].sum() > _MOST_FLOW * problem.sent.sum()
-            or short.sum(1).min() > 1
         )
     )
 
 
 def _longest_ordinary(problem: Problem) -> float:
     """The distance below the first wide gap that has a third of them, or most flow, below it."""
-    positive = problem.distances > 0
-    distances, flows = problem.distances[positive], problem.flows[positive]
-    ranked = np.sort(distances)
-    tops = np.append(ranked[:-1][ranked[1:] > _GAP * ranked[:-1]], ranked[-1])
-    third = ranked[(len(ranked) - 1) // 3]
-    return next(
-        float(top)
-        for top in tops
-        if top >= third or flows[distances <= top].sum() > _MOST_FLOW * flows.sum()
-    )
+    d, flows = problem.distances, problem.flows
+    for top in _below_gaps(problem):
+        positive = d > 0
+        below = positive & (d <= top)
+        is_third = 3 * np.count_nonzero(below) >= np.count_nonzero(positive)
+        if is_third or flows[below].sum() > _MOST_FLOW * flows[positive].sum():
+            return top
+    return problem.longest
+
+
+def _below_gaps(problem: Problem) -> list[float]:
+    """The positive distances after which the next is over `_GAP` times as long, in order.
+
+    A gap among all distances is also one in the first row. So only the distances up to that row's
+    last gap are sorted, and on most maps there is no need to look at any.
+    """
+    d = problem.distances
+    sample = np.sort(np.concatenate((d[0], [problem.longest])))  # it starts with d[0,0] = 0
+    ceiling = sample[1:][sample[1:] > _GAP * sample[:-1]].max(initial=0)
+    if _GAP * problem.nearest.min() >= ceiling:
+        return []
+    ranked = np.sort(d[d <= ceiling])
+    tops = ranked[:-1][ranked[1:] > _GAP * ranked[:-1]]
+    return tops[tops > 0].tolist()
 
 
 def _regions(linked: NDArray[np.bool_]) -> Ints:
