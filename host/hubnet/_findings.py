@@ -52,6 +52,7 @@ class Findings:
     seconds: float | None = None
     history: tuple[tuple[int, float], ...] = ()  # round, best cost by then
     _ending: str | None = None  # why the device ended the run, as `_devices.base.Ending`
+    _own_rounds: int | None = None  # of the run that found the answer; `rounds` has every run's
     _only_bound_stopped: bool = False  # the search had ended by itself when the run was `stopped`
     _baseline: Baseline | None = None
 

@@ -11,15 +11,17 @@ from hubnet_reference.paper.sa import simulated_annealing
 from hubnet_reference.problem import Ints, Problem
 
 from . import _bound
+from ._devices.answer import NothingFitsError
 from ._devices.base import Device, Outcome, Progress, Watcher
 from ._names import directory_of
 from ._read import Instance
-from ._steering import run_feasibly
+from ._steering import Total, run_feasibly
 
 # Given the share of the run that is done, if that can be known, and the best cost so far.
 # Returning True ends the run with the best network so far.
 Watch = Callable[[float | None, float], bool | None]
 Found = tuple[Ints, dict[str, Any]]  # an allocation, and the fields of `Result` that go with it
+_Replay = Callable[[int], Outcome]  # does so many rounds of the first run again
 
 _OUTDATED = (
     "this board has an older search, which misses the best network more often; programming it "
@@ -46,6 +48,15 @@ def _falling(costs: dict[int, float]) -> list[tuple[int, float]]:
     return kept[::-1]
 
 
+def _gains(costs: dict[int, float], least: float) -> list[tuple[int, float]]:
+    """Each round and true cost that beats all before it, down to the answer's, which is `least`."""
+    kept: list[tuple[int, float]] = []
+    for found, cost in sorted(costs.items()):
+        if least <= cost < (kept[-1][1] if kept else math.inf):
+            kept.append((found, cost))
+    return kept
+
+
 class Run:
     """The clock starts when this is made."""
 
@@ -67,24 +78,24 @@ class Run:
         self._best: dict[int, float] = {}  # the cost of each best network, by its round
 
     def network(self, device: Device, method: str, seed: int, rounds: int | None) -> Found:
-        def watch(progress: Progress) -> bool:
-            if math.isfinite(progress.cost) and progress.rounds_to_best:
-                self._best[progress.rounds_to_best] = progress.cost
-            return self._ends(progress.rounds / progress.limit, progress.cost)
+        answers: list[Ints] = []
 
-        outcome = self._on(device, method, seed, rounds, watch)
-        reported = ("rounds", "rounds_to_best", "cycles", "cycles_to_best", "warning")
-        fields = self._timing() | {name: getattr(outcome, name) for name in reported}
-        fields["upload_bytes"] = outcome.upload_bytes
-        fields |= {"_ending": outcome.ending, "warnings": (_OUTDATED,) if outcome.outdated else ()}
+        def run(posed: Problem) -> Outcome:
+            watch = self._watch_first if posed is self._problem else self._watch_again(answers)
+            outcome = device.run(posed, method=method, seed=seed, rounds=rounds, watch=watch)
+            answers.append(outcome.allocation)
+            return outcome
+
+        total = run_feasibly(self._problem, run, self._label, lambda: self._stopped is not None)
+        reported = ("rounds", "rounds_to_best", "cycles", "cycles_to_best", "upload_bytes")
+        fields = self._timing() | {name: getattr(total, name) for name in reported}
+        fields |= {"_ending": total.ending, "_own_rounds": total.own_rounds}
+        fields |= {"warning": total.warning, "warnings": (_OUTDATED,) if total.outdated else ()}
         if self._wants_history:
-            cost = self._problem.cost(outcome.allocation).total
-            self._best = {r: c for r, c in self._best.items() if r < outcome.rounds_to_best}
-            self._best[outcome.rounds_to_best] = cost
-            with suppress(InputError):  # a run that short found no network that fits
-                self._recall(device, method, seed)
-            fields["history"] = (*_falling(self._best), (outcome.rounds, cost))
-        return outcome.allocation, fields
+            fields["history"] = self._history(
+                total, lambda few: device.run(self._problem, method=method, seed=seed, rounds=few)
+            )
+        return total.allocation, fields
 
     def annealing(self, seed: int, chains: int | None) -> Found:
         last = (0, math.inf)
@@ -126,27 +137,32 @@ class Run:
             "_only_bound_stopped": searched and self._stopped is not None,
         }
 
-    def _on(
-        self,
-        device: Device,
-        method: str,
-        seed: int,
-        rounds: int | None,
-        watch: Watcher | None = None,
-    ) -> Outcome:
-        def run(problem: Problem) -> Outcome:
-            return device.run(problem, method=method, seed=seed, rounds=rounds, watch=watch)
+    def _watch_first(self, progress: Progress) -> bool:
+        if math.isfinite(progress.cost) and progress.rounds_to_best:
+            self._best[progress.rounds_to_best] = progress.cost
+        return self._ends(progress.rounds / progress.limit, progress.cost)
 
-        return run_feasibly(self._problem, run, self._label, lambda: self._stopped is not None)
+    def _watch_again(self, answers: list[Ints]) -> Watcher:
+        """A later run's costs are those of an altered problem, and more runs may follow it.
+
+        So the caller hears of the best answer of the runs before, and of no share that is done.
+        """
+        cost = min(map(self._true_cost, answers), default=math.inf)
+        return lambda progress: self._ends(None, cost, progress.rounds == progress.limit)
+
+    def _true_cost(self, allocation: Ints) -> float:
+        """Infinite for a network that is not feasible."""
+        is_feasible = self._problem.is_feasible(allocation)
+        return self._problem.cost(allocation).total if is_feasible else math.inf
 
     def _bounded(self, cost: float, bound: float) -> bool:
         if self._see_bound:
             self._see_bound(bound)
         return self._ends(None, cost)
 
-    def _ends(self, done: float | None, cost: float) -> bool:
+    def _ends(self, done: float | None, cost: float, finished: bool = False) -> bool:
         """Tell the caller's watcher, and say whether to stop. A finished run is not cut short."""
-        finished, spent = done == 1, None
+        finished, spent = finished or done == 1, None
         if self._time_limit is not None:
             spent = (time.monotonic() - self._start) / self._time_limit
             done = min(1.0, max(done or 0.0, spent))
@@ -158,16 +174,33 @@ class Run:
     def _timing(self) -> dict[str, Any]:
         return {"seconds": time.monotonic() - self._start, "stopped": self._stopped}
 
-    def _recall(self, device: Device, method: str, seed: int) -> None:
-        """Recover the gains made before the watcher first looked, which are most of them.
+    def _history(self, total: Total, replay: _Replay) -> tuple[tuple[int, float], ...]:
+        """The best cost by round, through all the runs."""
+        cost, is_alone = self._true_cost(total.allocation), len(total.runs) == 1
+        # A run that had to be repeated has miscounted, so the costs that it told are left out.
+        best = {r: c for r, c in self._best.items() if is_alone and r < total.rounds_to_best}
+        best |= {run.rounds_to_best: self._true_cost(run.allocation) for run in total.runs}
+        with suppress(NothingFitsError):  # a run that short found no network that fits
+            self._recall(best, replay)
+        if is_alone:
+            gains = _falling({r: c for r, c in best.items() if c < math.inf})
+        else:
+            gains = _gains(best, cost)
+        return (*gains, (total.rounds, cost))
+
+    def _recall(self, best: dict[int, float], replay: _Replay) -> None:
+        """Add to `best` the gains made before its first, which are most of them.
 
         A shorter run is the start of a longer one, so it shows what was best then. Each is at most
         three quarters of the one before, and all together take three times the first.
+
+        These runs are in none of the result's counts, nor in its time. They come after the search,
+        and how many are needed depends on when the watcher happened to look.
         """
-        rounds = min(self._best)
+        rounds = min(best)
         while rounds := rounds * 3 // 4:
-            outcome = self._on(device, method, seed, rounds)
-            if outcome.rounds_to_best >= min(self._best):
+            outcome = replay(rounds)
+            if outcome.rounds_to_best >= min(best):
                 return  # the device runs no shorter than this
-            self._best[outcome.rounds_to_best] = self._problem.cost(outcome.allocation).total
+            best[outcome.rounds_to_best] = self._true_cost(outcome.allocation)
             rounds = min(rounds, outcome.rounds_to_best)

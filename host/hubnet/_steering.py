@@ -5,7 +5,7 @@ The host changes only how much things count for. Every network still comes from 
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +14,14 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.network.scaling import quantise
 from hubnet_reference.problem import Problem
 
-from ._devices.answer import NothingFitsError
+from ._devices.answer import NothingFitsError, Spent
 from ._devices.base import Outcome
 from ._feasible import Label
 
 _Run = Callable[[Problem], Outcome]
 
 _NO_PROOF = "That is no proof that there is none; --method exact will settle it"
-_STEERED = (
+STEERED = (
     "the search kept to the roads only when small flows and factors were made to count for more, "
     "so a cheaper network may exist; check with --method exact"
 )
@@ -33,13 +33,68 @@ _RAISED_SHARE, _MOST_RAISES = 0.001, 8
 _PLAIN_SHARE = 1 / 32
 
 
+@dataclass(frozen=True, kw_only=True)
+class Total(Outcome):
+    """An answer with the counts of all the runs, as if each had gone on from the one before."""
+
+    runs: tuple[Outcome, ...]  # each that had an answer, counted from the start of the first
+    own_rounds: int  # of the one run that found this answer
+
+
+class _Meter:
+    """Runs a device, and keeps count."""
+
+    def __init__(self, run: _Run) -> None:
+        self._run, self._spent = run, Spent()
+        self._runs: list[Outcome] = []
+
+    def run(self, problem: Problem) -> Outcome:
+        """The outcome's `rounds_to_best` and `cycles_to_best` take in the runs before it."""
+        before = self._spent
+        try:
+            outcome = self._run(problem)
+        except NothingFitsError as error:
+            self._add(error.spent)
+            raise
+        self._add(outcome)
+        if before.rounds:
+            outcome = replace(
+                outcome,
+                rounds_to_best=before.rounds + outcome.rounds_to_best,
+                cycles_to_best=_plus(outcome.cycles_to_best, before.cycles),
+            )
+        self._runs.append(outcome)
+        return outcome
+
+    def total(self, answer: Outcome) -> Total:
+        fields = vars(answer) | self._spent._asdict()
+        return Total(**fields, runs=tuple(self._runs), own_rounds=answer.rounds)
+
+    def _add(self, run: Spent | Outcome) -> None:
+        rounds, cycles, upload = self._spent
+        self._spent = Spent(
+            run.rounds + rounds, _plus(run.cycles, cycles), _plus(run.upload_bytes, upload)
+        )
+
+
+def _plus(count: int | None, before: int | None) -> int | None:
+    return before if count is None else count + (before or 0)
+
+
 def run_feasibly(
     problem: Problem, run: _Run, label: Label, is_stopped: Callable[[], bool] = lambda: False
-) -> Outcome:
+) -> Total:
     """Run a device, and give its answer only if that keeps to every capacity and ban.
 
     Once `is_stopped`, it runs again only to get a feasible answer, and not to get a cheaper one.
     """
+    meter = _Meter(run)
+    return meter.total(_feasible_answer(problem, meter.run, label, is_stopped))
+
+
+def _feasible_answer(
+    problem: Problem, run: _Run, label: Label, is_stopped: Callable[[], bool]
+) -> Outcome:
     try:
         first = _run_within_capacities(problem, run)
     except NothingFitsError as error:
@@ -50,12 +105,12 @@ def run_feasibly(
     assert problem.banned is not None
     for outcome in _steered(problem, problem.banned, first, run):
         if problem.is_feasible(outcome.allocation):
-            return replace(outcome, warning=_STEERED)
+            return replace(outcome, warning=STEERED)
     for steeper in _steeper(problem):
         with suppress(NothingFitsError):
             outcome = _run_within_capacities(steeper, run)
             if problem.is_feasible(outcome.allocation):
-                return replace(outcome, warning=_STEERED)
+                return replace(outcome, warning=STEERED)
     start, end = legs[0]
     raise InputError(
         "the search found no network that avoids the missing roads: its best needs a route from "

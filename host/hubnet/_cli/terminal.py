@@ -59,12 +59,16 @@ class Bar:
         self._start = time.monotonic()
         self._wanted = sys.stderr is not None and sys.stderr.isatty()
         self._progress: Progress | None = None
+        self._known = False  # the bar that is drawn shows a share of the work
 
     def show(self, done: float | None, detail: str) -> None:
         if not self._wanted or time.monotonic() - self._start < _PATIENCE_SECONDS:
             return
+        if self._progress is not None and self._known != (done is not None):
+            self.close()  # a device is run again, and nobody knows how often
         if self._progress is None:
-            self._progress = self._draw(known=done is not None)
+            self._known = done is not None
+            self._progress = self._draw(known=self._known)
         self._progress.update(self._progress.task_ids[0], completed=done or 0, detail=detail)
 
     def begin(self, title: str) -> None:

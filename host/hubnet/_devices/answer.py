@@ -1,6 +1,7 @@
 """From what a device found to an answer that the host has checked."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from hubnet_reference.network.scaling import Coefficients
 from hubnet_reference.problem import Ints, Problem
 from hubnet_rtl.spec.geometry import Geometry
 
-_MATERIAL = 0.005  # of an answer's cost
+MATERIAL = 0.005  # of an answer's cost
 _COARSE = (
     "the data span too wide a range for the network's fixed-point numbers, so rounding may hide "
-    f"a network more than {_MATERIAL:.1%} cheaper; check with --method sa or exact"
+    f"a network more than {MATERIAL:.1%} cheaper; check with --method sa or exact"
 )
 
 
@@ -28,11 +29,24 @@ class Entry:
     warning: str | None = None  # the host's, if it has a doubt about this network
 
 
+class Spent(NamedTuple):
+    """What a run used up, or several runs. Only a core has cycles and an upload."""
+
+    rounds: int = 0
+    cycles: int | None = None
+    upload_bytes: int | None = None
+
+
 class NothingFitsError(InputError):
     """The run ended before the device had met a network with no overfull hub."""
 
-    def __init__(self, message: str = "the search found no network that fits the capacities"):
+    def __init__(
+        self,
+        message: str = "the search found no network that fits the capacities",
+        spent: Spent | None = None,
+    ) -> None:
         super().__init__(message)
+        self.spent = spent or Spent()
 
 
 def check_fit(c: Coefficients, geometry: Geometry, device: str) -> None:
@@ -49,10 +63,15 @@ def check_fit(c: Coefficients, geometry: Geometry, device: str) -> None:
         )
 
 
-def choose(problem: Problem, c: Coefficients, shortlist: list[Entry]) -> Entry:
-    """The feasible entry that truly costs least. Rounding may rank two close ones wrongly."""
+def choose(
+    problem: Problem, c: Coefficients, shortlist: list[Entry], spent: Spent | None = None
+) -> Entry:
+    """The feasible entry that truly costs least. Rounding may rank two close ones wrongly.
+
+    If nothing fits, the error carries what the run `spent`, since no outcome will.
+    """
     if not shortlist and c.sizes:
-        raise NothingFitsError
+        raise NothingFitsError(spent=spent)
     if not shortlist:
         raise DeviceError("the device finished without a network")
     costs = [_true_cost(problem, c, entry) for entry in shortlist]
@@ -71,7 +90,7 @@ def _is_coarse(problem: Problem, c: Coefficients, best: Entry, cost: float) -> b
         return False  # there is none
     # The resolution has every rounding in every row go the same way. Real errors stay below half.
     doubt = c.resolution / 2 + abs(cost - (c.base_cost + best.cost * c.cost_unit))
-    return doubt > _MATERIAL * cost
+    return doubt > MATERIAL * cost
 
 
 def _true_cost(problem: Problem, c: Coefficients, entry: Entry) -> float:

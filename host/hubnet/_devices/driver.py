@@ -15,7 +15,7 @@ from hubnet_rtl.spec.geometry import Geometry
 from hubnet_rtl.spec.image import image
 from hubnet_rtl.spec.protocol import Command, Feature
 
-from .answer import Entry, check_fit, choose
+from .answer import Entry, NothingFitsError, Spent, check_fit, choose
 from .base import Device, Outcome, Progress, Watcher
 from .link import Channel, Link, LinkError, SilenceError
 from .upload import Contents, upload_bytes
@@ -70,6 +70,9 @@ class Driver(Device):
                 outcome = self._solve(problem, c, schedule, watch)
             except LinkError as error:
                 fault = error
+            except NothingFitsError:
+                self._settled = True  # the run ended as any other does, so its tables are held
+                raise
             else:
                 self._settled = True
                 return replace(outcome, outdated=outdated, upload_bytes=self._uploaded)
@@ -154,7 +157,8 @@ class Driver(Device):
             hubs = np.frombuffer(self._channel.ask(Command.READ, 2 * c.n, row=entry), ">u2")
             found = state[f"updates{entry}"], state[f"cycles{entry}"] + 1  # it counts from 0
             shortlist.append(Entry(hubs.astype(np.int64), _signed(state[f"cost{entry}"]), *found))
-        best = choose(problem, c, shortlist)
+        spent = Spent(state["updates"] * schedule.rounds, state["cycles"], self._uploaded)
+        best = choose(problem, c, shortlist, spent)
         convinced = _is_convinced(schedule, state)
         return Outcome.of(schedule, best, state["updates"], state["cycles"], convinced)
 
