@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ._devices.answer import MATERIAL
 from ._result import Result
+from ._steering import STEERED
 
 _WIDE_GAP = 0.01
 
@@ -13,8 +15,22 @@ _MANY_MISSING, _FEW_NODES = 0.2, 8
 
 
 def with_doubts(result: Result) -> Result:
+    if _is_settled(result):
+        others = tuple(text for text in result.warnings if text != result.warning)
+        result = replace(result, warning=None, warnings=others)
     doubts = tuple(_doubts(result))
     return replace(result, warnings=result.warnings + doubts) if doubts else result
+
+
+def _is_settled(result: Result) -> bool:
+    """A bound has answered the `warning` that came with the network.
+
+    Steering only says that a cheaper network may exist, and any gap says that better. Coarse
+    rounding names a saving, so it takes a gap that rules that saving out.
+    """
+    if result.warning is None or result.gap is None:
+        return False
+    return result.warning == STEERED or result.gap <= MATERIAL
 
 
 def _doubts(result: Result) -> Iterator[str]:
@@ -26,17 +42,17 @@ def _doubts(result: Result) -> Iterator[str]:
             "and distances; check --fixed-cost, --normalize and --distance-scale, or give --hubs"
         )
     search_stopped = result.stopped and not result._only_bound_stopped
-    if result._ending == "cap" and result.rounds and not (search_stopped or result.proved):
+    if result._ending == "cap" and result._own_rounds and not (search_stopped or result.proved):
         yield (
             "the search reached its cap with too little evidence that this is the best network; "
-            f"to look further give --rounds {4 * result.rounds} or more, or use --method exact "
-            "for a proof"
+            f"to look further give --rounds {4 * result._own_rounds} or more, or use "
+            "--method exact for a proof"
         )
     is_unjudged = result._ending == "evidence" and result.gap is None
     if is_unjudged and core.n > _FEW_NODES and (share := core.missing_share) >= _MANY_MISSING:
         yield (
-            f"{share:.0%} of the roads are missing, and on such maps the search sometimes misses "
-            "the best network; check with --bound or --method exact"
+            f"{share:.0%} of the roads are missing, and on such maps the search cannot tell "
+            "whether it has missed the best network; check with --bound or --method exact"
         )
     if result.gap is not None and result.gap > _WIDE_GAP:
         yield f"the gap is over {_WIDE_GAP:.0%}, so a cheaper network may exist; {_advice(result)}"

@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 
 import hubnet
+from hubnet import _bound
 from hubnet._devices import cpu
 from hubnet_reference.network.schedule import plan
 from tests.support.commands import run
 from tests.support.instances import random_problem
+from tests.support.reruns import banned, marked
 
 
 @pytest.fixture
@@ -101,3 +103,37 @@ def test_the_readers_warnings_reach_every_kind_of_result(problem):
     for result in results:
         assert result.to_dict()["warnings"] == ["The data are odd."]
         assert str(result).endswith("Warning: The data are odd.")
+
+
+@pytest.mark.parametrize(("make", "doubt"), [(banned, "kept to the roads"), (marked, "too wide")])
+def test_a_proof_settles_the_doubt_about_a_steered_answer(make, doubt):
+    assert doubt in hubnet.solve(make()).warning
+    [swept] = hubnet.sweep(make(), hubs=[2], bound=True)
+    for result in hubnet.solve(make(), bound=True), swept:
+        assert (result.proved, result.warning, result.warnings) == (True, None, ())
+
+
+@pytest.mark.parametrize(
+    ("make", "gap", "doubts"),
+    [
+        (banned, 0.008, []),
+        (banned, 0.2, ["the gap is over"]),
+        (marked, 0.004, []),
+        (marked, 0.008, ["the data span"]),  # rounding may still hide the 0.5% that it names
+    ],
+)
+def test_a_gap_settles_the_doubts_that_it_answers(make, gap, doubts, monkeypatch):
+    def lower_bound(core, allocation, watch):
+        return _bound.Bound(core.cost(allocation).total * (1 - gap), False)
+
+    monkeypatch.setattr(_bound, "lower_bound", lower_bound)
+    warnings = hubnet.solve(make(), bound=True).warnings
+    assert len(warnings) == len(doubts) and all(map(str.startswith, warnings, doubts))
+
+
+def test_the_commands_own_bound_settles_the_doubts_about_missing_roads(save_matrices):
+    files = save_matrices(banned(), "ABCD")
+    command = f"solve {files} --alpha 0.5 --hubs 2 --require D --no-route ban --json"
+    assert "kept to the roads" in run(f"{command} --no-bound").json()["warning"]
+    result = run(command).json()
+    assert result["proved"] and not result.keys() & {"warning", "warnings"}
