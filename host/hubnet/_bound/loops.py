@@ -1,12 +1,13 @@
 """The compiled inner loops. `bound_hubs.hpp` and `bound_pairs.hpp` explain each record's fields."""
 
 import ctypes
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hubnet_reference.kernel import library
+from hubnet_reference.kernel.pointers import address
 from hubnet_reference.problem import Floats
 
 Singles = NDArray[np.float32]
@@ -23,29 +24,36 @@ def padded(count: Any) -> Any:
 class _Record(ctypes.Structure):
     """Whole numbers and pointers. It keeps alive the arrays that it points into."""
 
-    def __init__(self, **fields: int | NDArray[Any] | None) -> None:
+    dtypes: ClassVar[dict[str, type]]  # of each array, in the order of the C++ record
+
+    def __init__(self, **fields: Any) -> None:
         self._kept = fields
         for name, value in fields.items():
-            if isinstance(value, np.ndarray):
-                assert value.flags.c_contiguous, name
-                value = value.ctypes.data
-            setattr(self, name, value)
+            is_array = name in self.dtypes and value is not None
+            setattr(self, name, address(value, self.dtypes[name]) if is_array else value)
 
 
-def _layout(numbers: str, arrays: str) -> list[tuple[str, Any]]:
-    kinds = (numbers, ctypes.c_int64), (arrays, ctypes.c_void_p)
-    return [(name, kind) for names, kind in kinds for name in names.split()]
+def _arrays(*runs: tuple[type, str]) -> dict[str, type]:
+    return {name: dtype for dtype, names in runs for name in names.split()}
+
+
+def _layout(numbers: str, arrays: dict[str, type]) -> list[tuple[str, Any]]:
+    kinds = (numbers.split(), ctypes.c_int64), (arrays, ctypes.c_void_p)
+    return [(name, kind) for names, kind in kinds for name in names]
 
 
 class Hubs(_Record):
-    _fields_ = _layout("hubs nodes height wanted", "row warmth sent room bare extra toll price")
+    dtypes = _arrays((np.int32, "row"), (np.float32, "warmth sent room bare extra toll price"))
+    _fields_ = _layout("hubs nodes height wanted", dtypes)
 
 
 class Pairs(_Record):
-    _fields_ = _layout(
-        "planes groups nodes slots",
-        "first_row first_slot choices hub legs flows outward linear potentials",
+    dtypes = _arrays(
+        (np.int32, "first_row first_slot choices hub"),
+        (np.float64, "legs flows outward"),
+        (np.float32, "linear potentials"),
     )
+    _fields_ = _layout("planes groups nodes slots", dtypes)
 
 
 def open_hubs(hubs: Hubs, tau: float, rounds: int) -> None:
@@ -58,7 +66,8 @@ def steer(pairs: Pairs, hubs: Hubs, tau: float, groups: range) -> None:
 
 
 def harden(pairs: Pairs, hubs: Hubs, slack: float, costs: Floats, groups: range) -> None:
-    records, table = (ctypes.byref(pairs), ctypes.byref(hubs)), ctypes.c_void_p(costs.ctypes.data)
+    records = ctypes.byref(pairs), ctypes.byref(hubs)
+    table = ctypes.c_void_p(address(costs, np.float64))
     _call("bound_harden", *records, ctypes.c_double(slack), table, groups.start, groups.stop)
 
 
