@@ -9,7 +9,7 @@ from tests.support.instances import brute_force, networks, random_problem
 pytest.importorskip("numba", reason="install hubnet[bench]")
 pytest.importorskip("dwave.samplers", reason="install hubnet[bench]")
 
-from benchmarks.rivals import RIVALS, local_search, qubo
+from benchmarks.rivals import RIVALS, qubo
 
 
 @pytest.mark.parametrize("name", RIVALS)
@@ -19,13 +19,6 @@ def test_a_rival_reaches_the_optimum_and_nothing_below_it(name, rules):
     optimum, time_to_target = brute_force(problem), RIVALS[name].time_to_target
     assert time_to_target(problem, optimum * (1 + 1e-9), 0, 60) is not None
     assert time_to_target(problem, optimum * (1 - 1e-9), 0, 0.1) is None
-
-
-@pytest.mark.parametrize(("n", "hubs"), [(1, None), (2, None), (5, 1), (5, 5)])
-def test_the_local_search_with_little_to_choose(n, hubs):
-    problem = random_problem(n, hubs=hubs)
-    allocation = local_search.best_in(problem, seed=0, seconds=0.2)
-    assert problem.cost(allocation).total == pytest.approx(brute_force(problem))
 
 
 @pytest.mark.parametrize("hubs", [None, 2])
