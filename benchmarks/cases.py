@@ -1,6 +1,8 @@
 """The instances, each with the cost that counts as reaching its optimum."""
 
 import csv
+import itertools
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,17 +11,26 @@ import numpy as np
 from hubnet._read import read
 from hubnet_reference.problem import Problem
 
-from . import maps
+from . import maps, stored
+from .large_maps import large
 from .optima import optima
 
 _HALF_A_CENT = 0.006  # optima are published to two decimals
 _UNSEEN = 50_000  # the first seed of the made-up maps that the benchmark reports on
+_LARGE_MAPS = 20
+
+OWN_SUITES = ("made-up", "held-out", "large", "irregular")  # their costs are in `stored`
 
 
 class Case(NamedTuple):
     name: str
     problem: Problem
     target: float
+
+
+def undercuts(cost: float, target: float) -> bool:
+    """Whether a cost is below the one that a target was made from, by more than any rounding."""
+    return cost < target * (1 - 1e-8) - 2 * _HALF_A_CENT
 
 
 def known_cases(data: Path, suite: str) -> list[Case]:
@@ -44,15 +55,45 @@ def family_cases() -> list[Case]:
     ]
 
 
+def own_cases(suite: str, data: Path | None = None) -> Iterator[Case]:
+    """One of `OWN_SUITES`, with its stored costs. Only `held-out` needs the data."""
+    costs = stored.load(suite)
+    for name, problem in own_problems(suite, data):
+        if name not in costs or not costs[name].describes(problem):
+            raise LookupError(
+                f"no cost is stored for {name}; run `python -m benchmarks.best_known {suite}`"
+            )
+        yield Case(name, problem, costs[name].cost * (1 + 1e-9))
+
+
+def own_problems(suite: str, data: Path | None) -> Iterator[tuple[str, Problem]]:
+    """Each with its name. Large maps are made one at a time, since each may fill 170 MB."""
+    if suite == "large":
+        for seed in range(_UNSEEN, _UNSEEN + _LARGE_MAPS):
+            kind, problem = large(seed)
+            yield f"{seed}: {kind} n={problem.n} p={problem.hubs or 'free'}", problem
+    elif suite == "made-up":
+        yield from made_up_problems().items()
+    elif suite == "held-out":
+        assert data
+        yield from held_out_problems(data).items()
+    else:
+        kinds = {"non-metric": False, "asymmetric": True}
+        for kind, n, noise in itertools.product(kinds, (50, 100), (0.2, 0.5, 0.8)):
+            problem = synthetic_problem(n, noise=noise, asymmetric=kinds[kind])
+            yield f"{kind} n={n} noise={noise}", problem
+
+
 def read_problem(data: Path, arguments: str) -> Problem:
     """The problem that `hubnet solve` would read with these arguments, in the data's folder."""
-    file, *words = arguments.replace("--normalize", "--normalize 1").split()
-    kinds = {"nodes": int, "hubs": int, "normalize": bool}
+    words = arguments.replace("--normalize", "--normalize 1").split()
+    file = None if words[0].startswith("--") else data / words.pop(0)
+    kinds = {"nodes": int, "hubs": int, "normalize": bool, "missing": str}
     options = {}
     for flag, value in zip(words[::2], words[1::2], strict=True):
         name = flag.removeprefix("--").replace("-", "_")
         options[name] = data / value if "/" in value else kinds.get(name, float)(value)
-    return read(data / file, **options).problem
+    return read(file, **options).problem
 
 
 def made_up_problems(count: int = 300) -> dict[str, Problem]:

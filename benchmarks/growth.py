@@ -1,18 +1,17 @@
 """How cycles, time and memory grow with the nodes and with the lanes, on synthetic instances."""
 
 import multiprocessing
-import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from hubnet._devices.cpu import Cpu
 from hubnet_boards import Board
 from hubnet_reference.kernel.binding import Kernel
 from hubnet_reference.network.scaling import quantise
 from hubnet_reference.network.schedule import plan
 from hubnet_rtl.control import timing
 
+from . import network
 from .cases import synthetic_problem
 from .tables import markdown
 
@@ -50,10 +49,6 @@ def cpu_table() -> str:
 
 
 def _measure(n: int) -> tuple[float, int]:
-    problem = synthetic_problem(n)
-    Cpu(None).run(synthetic_problem(2), rounds=1)  # loads the kernel
-    began = time.process_time()
-    Cpu(None).run(problem, rounds=_ROUNDS)
-    seconds = time.process_time() - began
+    _, seconds = network.timed(synthetic_problem(n), 0, _ROUNDS)
     with Path("/proc/self/status").open() as status:
         return seconds, next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))

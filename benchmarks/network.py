@@ -1,8 +1,11 @@
 """The network's times: on a board, worked out from cycles, and on this CPU, measured."""
 
+import functools
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
+from hubnet._devices.base import Outcome
 from hubnet._devices.cpu import Cpu
 from hubnet_boards import Board
 from hubnet_reference.problem import Problem
@@ -11,27 +14,39 @@ from hubnet_reference.problem import Problem
 class Run(NamedTuple):
     """One run at the default settings. It is never told the target."""
 
+    seed: int
     cost: float
     capped: bool  # it ended at its cap, and so with a warning
-    cpu_seconds: float  # all of it, with scaling the data and checking the answer
-    cpu_seconds_to_best: float
-    board_seconds_to_best: float
+    seconds: float  # all of it, with scaling the data and checking the answer
+    rounds_to_best: int
 
 
-def run(problem: Problem, board: Board, seed: int) -> Run:
-    outcome = Cpu(board).run(problem, seed=seed)
-    assert outcome.cycles_to_best
-    return Run(
-        cost=problem.cost(outcome.allocation).total,
-        capped=outcome.ending == "cap",
-        cpu_seconds=_seconds(problem, seed, None),
-        # A shorter run is the start of a longer one, so it shows when the answer was found.
-        cpu_seconds_to_best=_seconds(problem, seed, outcome.rounds_to_best),
-        board_seconds_to_best=outcome.cycles_to_best / board.clock_hz,
-    )
+def run(problem: Problem, seed: int) -> Run:
+    outcome, seconds = timed(problem, seed)
+    cost = problem.cost(outcome.allocation).total
+    return Run(seed, cost, outcome.ending == "cap", seconds, outcome.rounds_to_best)
 
 
-def _seconds(problem: Problem, seed: int, rounds: int | None) -> float:
-    began = time.process_time()
-    Cpu(None).run(problem, seed=seed, rounds=rounds)
-    return time.process_time() - began
+def cpu_seconds_to_best(problem: Problem, whole: Run) -> float:
+    """A shorter run is the start of a longer one, so it shows when the answer was found."""
+    return timed(problem, whole.seed, whole.rounds_to_best)[1]
+
+
+def board_seconds_to_best(problem: Problem, whole: Run, board: Board) -> float:
+    cycles = Cpu(board).run(problem, seed=whole.seed, rounds=whole.rounds_to_best).cycles_to_best
+    assert cycles
+    return cycles / board.clock_hz
+
+
+def timed(problem: Problem, seed: int, rounds: int | None = None) -> tuple[Outcome, float]:
+    """A solve on `cpu`, and the seconds that a user waits for it in a running process."""
+    _load_kernel()
+    fresh = replace(problem)  # a problem caches what earlier solves have worked out
+    began = time.perf_counter()
+    outcome = Cpu(None).run(fresh, seed=seed, rounds=rounds)
+    return outcome, time.perf_counter() - began
+
+
+@functools.cache
+def _load_kernel() -> None:
+    Cpu(None).run(Problem(flows=[[0, 1], [1, 0]], distances=[[0, 1], [1, 0]], alpha=1, hubs=1))

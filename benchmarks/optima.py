@@ -5,9 +5,12 @@ The instances are not ours, and `hubnet fetch` gets the first two sets:
     cab/     M. E. O'Kelly (1987)
     ap/      A. T. Ernst and M. Krishnamoorthy (1996)
     large/   C. Zetina, I. Contreras and S. Jayaswal (czet88/Benders_4_Quadratic_Facility_Location)
+    real/    946 airports of the US Bureau of Transportation Statistics (manasi98/flightdata and
+             IrisGlazeRTI/airport_distance_data_hw3), and the Chicago Sketch (jdlph/Path4GMNS)
 
 In optima.csv, `proved_by` credits each cost: `Ernst` and `Zetina` to those authors, and `HiGHS` to
-a flow formulation that we solved with HiGHS. Two costs with capacities are only the `best known`.
+a flow formulation that we solved with HiGHS. Two costs with capacities, and those of `real`, are
+only the `best known`.
 """
 
 import csv
@@ -18,7 +21,7 @@ from typing import NamedTuple
 class Optimum(NamedTuple):
     arguments: str  # of `hubnet solve`, with paths from the data's folder
     cost: float  # to two decimals
-    hubs: list[int]  # numbered from 1
+    hubs: list[int]  # numbered from 1; none are given for `real`
 
 
 def optima(suite: str) -> list[Optimum]:

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from hubnet_boards import Board
+
 from . import network
 from .cases import Case
 from .rivals import RIVALS
@@ -46,22 +48,28 @@ class Times:
 class Heat:
     """One case, run by everyone."""
 
-    case: Case
+    name: str
     times: dict[str, Times]
 
 
-def race(case: Case, runs: Sequence[network.Run], limits: Mapping[str, float]) -> Heat:
-    """`runs` are the network's, by seed. `limits` gives each rival's seconds before it misses."""
-    problem, target, seeds = case.problem, case.target, range(len(runs))
+def race(
+    case: Case, runs: Sequence[network.Run], board: Board, limits: Mapping[str, float]
+) -> Heat:
+    """`runs` are the network's. `limits` gives each rival's seconds before it misses."""
+    problem, target, seeds = case.problem, case.target, [run.seed for run in runs]
+    ours = {
+        BOARD: lambda run: network.board_seconds_to_best(problem, run, board),
+        CPU: lambda run: network.cpu_seconds_to_best(problem, run),
+    }
     times = {
-        BOARD: Times([r.board_seconds_to_best if r.cost <= target else math.inf for r in runs]),
-        CPU: Times([r.cpu_seconds_to_best if r.cost <= target else math.inf for r in runs]),
+        name: Times([to_best(run) if run.cost <= target else math.inf for run in runs])
+        for name, to_best in ours.items()
     }
     for name, limit in limits.items():
         if problem.n <= RIVALS[name].max_nodes:
             found = (RIVALS[name].time_to_target(problem, target, s, limit) for s in seeds)
             times[name] = Times([math.inf if seconds is None else seconds for seconds in found])
-    return Heat(case, times)
+    return Heat(case.name, times)
 
 
 def table(heats: Sequence[Heat], limits: Mapping[str, float]) -> str:
@@ -73,7 +81,7 @@ def table(heats: Sequence[Heat], limits: Mapping[str, float]) -> str:
     names = list(heats[0].times)
     rows = [["case", *names]]
     for heat in heats:
-        rows.append([heat.case.name, *map(str, heat.times.values())])
+        rows.append([heat.name, *map(str, heat.times.values())])
     means = {
         name: statistics.geometric_mean(
             min(heat.times[name].median, limits.get(name, math.inf)) for heat in heats
