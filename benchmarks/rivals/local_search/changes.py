@@ -5,11 +5,12 @@ import numpy as np
 
 from hubnet_reference.problem import Floats
 
-from .network import HUGE, Network, clear, compiled, move, remove, set_merits
+from .network import HUGE, Network, clear, compiled, move, recentre, remove, set_merits
 from .tables import Tables
 
 _RESIZE = 0.25  # where the number of hubs is free, the share of tries that open one, or close one
 _NUDGE = 0.25  # of the other tries, the share that move a hub only a little
+_FURTHER_NUDGE = 0.5  # where roads wind, hubs with short legs between them must move together
 _BY_SPOKE = 0.7  # the share of candidates drawn by the cost of their spokes, and not evenly
 _MOST_DRAWS = 6  # a try takes the best of up to so many candidates
 
@@ -48,7 +49,12 @@ def change(tables: Tables, network: Network, wild: bool) -> None:
     elif full:
         return
     elif np.random.random() < _NUDGE and not wild:
-        _nudge(tables, network, _below(count))
+        while np.random.random() < _FURTHER_NUDGE:
+            _nudge(tables, network, _below(count))
+        c = _below(count)
+        _nudge(tables, network, c)
+        # The others answer first, or the descent would only take the nudge back.
+        recentre(tables, network, c)
     else:
         own = network.rows[0]
         for i in range(len(own)):

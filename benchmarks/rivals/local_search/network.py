@@ -158,10 +158,16 @@ def reallocate(tables: Tables, network: Network) -> bool:
 
 
 @compiled
-def recentre(tables: Tables, network: Network) -> bool:
-    """Move each hub to the node that serves its cluster for least, and say whether any moved."""
+def recentre(tables: Tables, network: Network, held: int) -> bool:
+    """Move each hub to the node that serves its cluster for least, and say whether any moved.
+
+    The hub of the slot `held` stays, unless that is -1.
+    """
     hubs, merit, moved = network.hubs, network.rows[0], False
+    _set_cost(tables, network)
     for c in range(network.size[0]):
+        if c == held:
+            continue
         set_merits(tables, network, c, merit)
         best, least = hubs[c], GAIN * merit[hubs[c]]
         if not _count_below(merit, least):

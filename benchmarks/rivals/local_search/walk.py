@@ -87,7 +87,7 @@ def _descend(tables: Tables, walk: Walk, forced: bool) -> bool:
         return False
     for _ in range(_MOST_PASSES):
         moved = reallocate(tables, trial)
-        shifted = recentre(tables, trial)
+        shifted = recentre(tables, trial, -1)
         if not moved and not shifted:
             break
         if not forced and trial.cost[0] >= bar:
