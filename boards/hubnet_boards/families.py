@@ -40,9 +40,10 @@ FAMILIES = {
         synth_options=(),
         before_synth=(
             # yosys would make any small table of LUTs, which is too slow behind a block RAM. But
-            # the larger cores have no block RAM to spare, so three that have the time are.
+            # the larger cores have no block RAM to spare, so four that have the time are.
             'setattr -unset ram_block -set ram_style "block" a:ram_block',
-            'setattr -set ram_style "distributed" *hubs_table*/m:* *twin_table*/m:* *unpack*/m:*',
+            'setattr -set ram_style "distributed" *hubs_table*/m:* *twin_table*/m:*',
+            'setattr -set ram_style "distributed" *unpack*/m:* *pool*/m:*',
         ),
         nextpnr_options=(),
         nextpnr="nextpnr-ecp5",

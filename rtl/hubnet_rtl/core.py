@@ -98,9 +98,8 @@ class Core(wiring.Component):
         for index in range(count):
             with m.If(writes & (place == index)):
                 m.d.sync += settings.as_value().word_select(count - 1 - index, p.WORD_BITS).eq(word)
-        # The first release's driver sends only the basic settings, and no driver sends those for
-        # packing unless it needs them. So the first word clears the optional ones.
+        # Older drivers send fewer settings, so the first word resets the optional ones.
         with m.If(writes & (place == 0)):
-            m.d.sync += [settings[name].eq(0) for name in (*p.SEARCH_FIELDS, "capacitated")]
+            m.d.sync += [settings[name].eq(value) for name, value in p.DEFAULT_SETTINGS.items()]
         narrowed = self.solver.host.settings  # its numbers of nodes have fewer bits
         m.d.comb += [narrowed[name].eq(settings[name]) for name in p.SETTINGS_FIELDS]

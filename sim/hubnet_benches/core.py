@@ -2,7 +2,7 @@
 
 import itertools
 import random
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import cocotb
@@ -34,7 +34,8 @@ class Case:
     method: str = "anneal"
     seed: int = 0
     return_worth: int = 0  # a large one ends a run on its evidence soon enough to watch it
-    roam: bool = False  # as on a map with missing roads, which would be too large to watch
+    # Settings that only maps too large to watch would have, such as a pool that leaves columns out.
+    settings: dict[str, int] = field(default_factory=dict)
 
 
 class Bench:
@@ -93,7 +94,7 @@ class Bench:
     async def load(self, case: Case) -> Timeline:
         c = quantise(case.problem)
         schedule = plan(c, case.method, case.seed, case.rounds)
-        schedule = replace(schedule, return_worth=case.return_worth, roam=case.roam)
+        schedule = replace(schedule, return_worth=case.return_worth, **case.settings)
         for frames in image(c, schedule, self.geometry, self.geometry.features).values():
             for frame in frames:
                 await self.send(**frame._asdict(), final=frame is frames[-1])

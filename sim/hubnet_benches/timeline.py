@@ -84,19 +84,22 @@ class Timeline:
     def _restart(self) -> None:
         self.now += Sequencer.PERTURB_CYCLES
 
-    def _update(self) -> None:
-        self._multiply(blank=self.model.work.updates == 1)
+    def _pool(self) -> None:
         self._unwritten = np.arange(self._c.n), self.model.output.copy()
+        self.now += len(self._pass()) + self._extra.pool
+
+    def _update(self) -> None:
+        columns = np.arange(self._c.n) if self._c.sizes else self.model.live
+        self._multiply(columns, blank=self.model.work.updates == 1)
 
     def _sweep(self) -> None:
-        self._multiply(hubs_only=True)
+        self._multiply(self.model.hubs, hubs_only=True)
 
     def _survey(self) -> None:
-        self._multiply()
+        self._multiply(np.arange(self._c.n))
 
-    def _multiply(self, *, blank: bool = False, hubs_only: bool = False) -> None:
+    def _multiply(self, columns: Ints, *, blank: bool = False, hubs_only: bool = False) -> None:
         net, c, top, written = self.model, self._c, self._g.depth - 1, Chain.WRITE_LATENCY
-        columns = net.hubs if hubs_only else np.arange(c.n)
         sizes = [(net.allocation == hub).sum() for hub in net.hubs]
         z = gradient.traffic(c, net.allocation, net.hubs)
         cycles = c.n * c.planes if blank else -(-len(sizes) * c.planes // self._g.terms)

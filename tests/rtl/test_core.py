@@ -8,11 +8,17 @@ import pytest
 from hubnet_benches.core import Case
 from hubnet_benches.probes import ProbedCore
 from hubnet_benches.runner import run_bench
+from hubnet_reference.network import formats as f
 from hubnet_rtl.array.lane import Lane
 from hubnet_rtl.spec.geometry import Geometry
 from hubnet_rtl.stages.clamp import Clamp
 from hubnet_rtl.stages.step import Step
-from tests.support.instances import extreme_problems, random_problem, tight_problem
+from tests.support.instances import (
+    crossing_problem,
+    extreme_problems,
+    random_problem,
+    tight_problem,
+)
 from tests.support.mutants import mutated
 
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
@@ -74,12 +80,16 @@ def test_every_stage_agrees_with_the_model_under_capacities(geometry):
     bench(geometry, cases, only="solves")
 
 
-def test_a_run_that_roams_agrees_with_the_model():
+def test_the_settings_of_large_maps_agree_with_the_model():
+    sparse = {"pool_gap": 2**f.POOL_BITS - 1, "uncoupled": 2, "home": 6}
     cases = [
-        Case(random_problem(7, hubs=2, required={0}, forbidden={2}), 16 * 45, roam=True),
+        Case(random_problem(7, hubs=2, required={0}, forbidden={2}), 16 * 45, settings={"roam": 1}),
         Case(random_problem(3), 64),  # no promotion may be left from the run before
+        # A pool that is drawn by mass alone leaves the light nodes out.
+        Case(random_problem(8, 1, hubs=3), 16 * 30, settings=sparse),
+        Case(crossing_problem(8), 16 * 12, settings=sparse),
         # Two returns are not quite enough, so it stops when enough anneals have passed.
-        Case(random_problem(4, 4), 16 * 200, return_worth=2025, roam=True),
+        Case(random_problem(4, 4), 16 * 200, return_worth=1950, settings={"anneal_worth": 31}),
     ]
     bench(THREE_LANES, cases, only="solves")
 

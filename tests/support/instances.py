@@ -43,6 +43,12 @@ def tight_problem(n, seed=0, **changes):
     )
 
 
+def crossing_problem(n, seed=0):
+    """Pairs of nodes that trade only with each other, and so keep crossing to each other's hub."""
+    flows = np.eye(n)[np.arange(n) ^ 1] * np.random.default_rng([n, seed]).uniform(1, 2, n)
+    return random_problem(n, seed, flows=flows, alpha=1, collect=0.3, distribute=0.3, hubs=3)
+
+
 def extreme_problems(n):
     """Every coefficient at full scale; hubs too dear to hold; and flows of very different sizes."""
     far = 1 - np.eye(n)

@@ -1,4 +1,5 @@
 // The schedule and its random numbers: what makes one update differ from the next.
+// network/anneal.py is the specification.
 
 #pragma once
 
@@ -14,13 +15,8 @@ struct Mood {
     u32 random;
     i32 unit, gain_shift, target;
     i32 gain = 0;
-    bool kicks = false, jolts = false;
-    i32 ousted = -1, promoted = 0;
-    bool promotes = false;
-
-    i32 kick_of(int k) const {
-        return kicks ? kick(random, k, jolts ? JOLT_SHIFT : KICK_SHIFT) : 0;
-    }
+    bool coupled = true, jolt = false, oust = false, promote = false;
+    i32 marked = 0;
 };
 
 class Anneal {
@@ -31,48 +27,64 @@ class Anneal {
           in(inputs), s(inputs.schedule) {}
 
     Mood mood;
+    bool wanders = false;
 
     bool opens() const { return phase == 0; }
-    bool wanders() const { return place >= HOME_ANNEALS; }
 
     void draw() {
         mood.random = xorshift(mood.random);
         const u32 spread = s.climb ? ((1 << POTENTIAL_BITS) - 1) >> phase : 0;
         mood.gain = s.gain - i32(mood.random & spread);
-        mood.ousted = -1;
-        mood.kicks = false;
+        mood.jolt = mood.oust = false;
     }
 
-    // `unfitted` says that no network has fitted the capacities yet.
     void perturb(const std::vector<i32> &hubs, bool unfitted) {
         const int coarseness = COARSENESS[drawn(mood.random, draw::COARSENESS)];
         mood.unit = std::min<i32>(s.unit << 2 * (coarseness + 1) >> 2, MAX_UNIT);
         mood.gain_shift = std::clamp<i32>(s.gain_shift + coarseness, 0, MAX_GAIN_SHIFT);
-        const i32 count = hubs.size(), choice = drawn(mood.random, draw::HUB_COUNT);
+        mood.coupled = drawn(mood.random, draw::COUPLING) >= s.uncoupled;
+        mood.jolt = wanders && !place;
         if (!in.hubs) {
-            mood.target = choice < 4 ? count + std::max(choice, 1) - 2 : 0;
-            if (unfitted) mood.target = count + 1;
+            const i32 count = hubs.size(), choice = drawn(mood.random, draw::HUB_COUNT);
+            const i32 pinned = choice < 4 ? count + std::max(choice, 1) - 2 : 0;
+            mood.target = unfitted ? count + 1 : pinned;
         }
-        if (turn < count) mood.ousted = hubs[turn];
-        turn = turn + 1 < count ? turn + 1 : 0;
-        mood.promotes = s.roam && drawn(mood.random, draw::PROMOTES);
-        mood.promoted = (mood.promoted + mood.promotes) % in.n;
-        mood.kicks = true;
-        mood.jolts = place == HOME_ANNEALS;
+        mood.promote = false;
+        choosing = drawn(mood.random, draw::PROMOTES);
+        if (!choosing) mood.oust = mark(hubs, hub_turn);
     }
 
-    void advance() {
-        if (++phase < s.period) return;
+    void choose(const std::vector<i32> &pool) {
+        if (choosing) mood.promote = mark(pool, pool_turn);
+        choosing = false;
+    }
+
+    void advance(i64 cost, bool met_best, bool returned) {
+        const bool repeats = !in.size && phase && (cost - last_cost) % (1 << REPEAT_BITS) == 0;
+        last_cost = cost;
+        if (++phase < s.period && !(s.explore && (met_best || repeats))) return;
         phase = 0;
-        place = (place + 1) % (s.roam ? ROAMING_CYCLE : CYCLE);
+        const int wander = s.roam ? ROAMING_WANDER : WANDER;
+        if (++place == (wanders ? wander : s.home) || returned) {
+            place = 0;
+            wanders = returned || !wanders;
+        }
     }
 
   private:
+    bool mark(const std::vector<i32> &columns, size_t &turn) {
+        const bool found = turn < columns.size();
+        if (found) mood.marked = columns[turn];
+        turn = found ? turn + 1 : 0;
+        return found;
+    }
+
     const Inputs &in;
     const Schedule &s;
-    int phase = 0;  // the update's place in its anneal
-    int place = 0;  // the anneal's place in its cycle
-    int turn = 0;   // which hub is next to be ousted
+    int phase = 0, place = 0;
+    size_t hub_turn = 0, pool_turn = 0;
+    i64 last_cost = 0;
+    bool choosing = false;
 };
 
 }  // namespace network

@@ -1,4 +1,5 @@
 // Knowing when to stop: the evidence that more work will not find a better network.
+// network/anneal.py is the specification.
 
 #pragma once
 
@@ -10,14 +11,21 @@ class Evidence {
   public:
     explicit Evidence(const Schedule &schedule) : s(schedule) {}
 
+    bool met_best = false, returned = false;  // in this update
+
     bool convinced() const { return s.return_worth && amount >= ENOUGH_EVIDENCE; }
 
-    void draw(bool opens) { amount += opens || !s.roam; }
-    void perturb(bool jolts, bool wanders) { jolted = jolts || (jolted && wanders); }
+    void draw() { met_best = returned = false; }
+
+    void perturb(bool jolt, bool wanders) {
+        amount += s.anneal_worth;
+        jolted = jolt || (jolted && wanders);
+    }
 
     void judge(bool leads, bool at_best) {
+        met_best |= at_best;
         if (leads) amount = 0;
-        if (at_best && jolted) amount += s.return_worth;
+        if (at_best && jolted) amount += s.return_worth, returned = true;
         if (leads || at_best) jolted = false;
     }
 

@@ -25,8 +25,8 @@ class Model {
   public:
     Model(const Inputs &inputs, Outputs &outputs)
         : in(inputs), s(in.schedule), out(outputs), work(outputs.work), n(in.n), mass(n),
-          winners(n), net{std::vector<i32>(n), {}}, anneal(in), evidence(s), field(in),
-          projection(in), neurons(n), recentring(in), shortlist(outputs, n) {
+          winners(n), net{std::vector<i32>(n), {}}, recent(n), anneal(in), evidence(s),
+          field(in), projection(in), neurons(n), recentring(in), shortlist(outputs, n) {
         std::copy_n(in.mass, n, mass.values());
         if (in.size) packer.emplace(in);
     }
@@ -37,8 +37,9 @@ class Model {
     void advance() {
         const bool first = work.updates == 0;
         anneal.draw();
-        evidence.draw(anneal.opens());
+        evidence.draw();
         if (first || (s.explore && anneal.opens())) restart(first);
+        draw_pool(first);
         update(first);
         for (int round = 0; round < s.rounds; round++) {
             project();
@@ -50,23 +51,23 @@ class Model {
         read_out();
         if (s.explore) improve();
         if (packer) revisit();
-        anneal.advance();
+        anneal.advance(last_cost, evidence.met_best, evidence.returned);
         out.convinced = evidence.convinced();
     }
 
   private:
     void restart(bool first) {
-        if (!anneal.wanders()) restore();
+        restore();
         group();
         work.restarts++;
         if (first) return;
         anneal.perturb(net.hubs, shortlist.empty());
-        evidence.perturb(anneal.mood.jolts, anneal.wanders());
+        evidence.perturb(anneal.mood.jolt, anneal.wanders);
         if (!in.hubs) neurons.level = 0;
     }
 
     void restore() {
-        if (shortlist.empty()) return;
+        if (shortlist.empty() || anneal.wanders) return;
         std::copy_n(shortlist.best().allocation, n, net.allocation.begin());
         field.recall();
         recentring.recall();
@@ -78,20 +79,19 @@ class Model {
             adopt_winners();
             return settle(false);
         }
-        for (int count = 0; count < SWEEPS; count++) {
+        for (int sweeps = 1; sweeps <= SWEEPS; sweeps++) {
             adopt_winners();
             sweep();
             allocate();
             if (std::equal(net.allocation.begin(), net.allocation.end(), winners.values())) break;
+            if (s.explore && sweeps >= FULL_SWEEPS) hold_half(sweeps);
         }
         keep(tally(in, field, net));
     }
 
     void improve() {
-        for (const bool every : {true, false}) {
-            if (at_best || (packer && !every) || !recentre(every)) return;
+        for (int left = packer ? 1 : RECENTRINGS; left && !at_best && recentre(); left--)
             read_out();
-        }
     }
 
     void settle(bool slow) {
@@ -115,10 +115,10 @@ class Model {
     }
 
     void revisit() {
-        if (!anneal.wanders()) restore();
+        restore();
         work.revisits++;
         group();
-        if (anneal.opens() && !anneal.wanders()) return settle(true);
+        if (anneal.opens() && !anneal.wanders) return settle(true);
         const int node = guest, place = seat, count = net.hubs.size();
         guest = (guest + 1) % n;
         if (!guest) seat = seat + 1 < count ? seat + 1 : 0;
@@ -133,24 +133,39 @@ class Model {
         read_out();
     }
 
+    void draw_pool(bool first) {
+        Sample sample(anneal.mood.random, s.pool_gap);
+        pool.clear();
+        for (int k = 0; k < n; k++) {
+            const bool is_drawn = sample.takes(mass[k]), is_hub = net.allocation[k] == k && !first;
+            const bool wanted = first || is_hub || recent[k] || is_drawn;
+            recent[k] = (2 * recent[k] + is_hub) % (1 << RECENT);
+            if (!wanted || in.forbidden[k]) continue;
+            pool.push_back(k);
+            if (s.explore) neurons.resting[k] = ONE * is_hub;
+        }
+        anneal.choose(pool);
+        work.pooled += pool.size();
+    }
+
     void update(bool first) {
         tolled = packer && !first;
         field.gather(net);
         field.forget();
         const u32 own = s.explore || s.climb ? in.transfer : in.transfer >> 1;
         neurons.count = 0;
-        for (int k = 0; k < n; k++) {
-            if (in.forbidden[k]) continue;  // nothing ever reads its column
-            first ? field.multiply_first(k) : multiply(k, own);
+        for (const int k : pool) {
+            first ? field.multiply_first(k) : multiply(k, own * anneal.mood.coupled);
             neurons.revive(k, price(k), in.required[k], anneal.mood);
         }
         work.updates++;
         work.tolled += tolled;
         work.clusters += net.hubs.size();
+        const i64 columns = packer ? n : pool.size();  // a core then takes the forbidden ones too
         if (first)
-            work.term_pairs = work.terms = n * in.planes * n;
+            work.term_pairs = work.terms = n * in.planes * columns;
         else
-            count_terms(n);
+            count_terms(columns);
     }
 
     void project() {
@@ -177,6 +192,12 @@ class Model {
         count_allocation();
     }
 
+    void hold_half(int sweeps) {
+        for (int i = 0; i < n; i++)
+            if (winners[i] != net.allocation[i] && stays(anneal.mood.random, i, sweeps))
+                winners[i] = net.allocation[i];
+    }
+
     void adopt_winners() {
         std::copy_n(winners.values(), n, net.allocation.begin());
         group();
@@ -201,6 +222,7 @@ class Model {
 
     void keep(i64 cost, bool eligible = true) {
         work.read_outs++;
+        last_cost = cost;
         at_best = eligible && !shortlist.empty() && cost == shortlist.best().cost;
         if (!eligible) return;
         const bool leads = shortlist.empty() || cost < shortlist.best().cost;
@@ -224,12 +246,12 @@ class Model {
         count_terms(n);
     }
 
-    bool recentre(bool every) {
+    bool recentre() {
         survey();
         recentring.survey(net);
         bool moved = false;
         for (i32 &hub : net.hubs) {
-            if (in.required[hub] || (moved && !every)) continue;
+            if (in.required[hub]) continue;
             const int centre = recentring.centre_of(
                 hub, field, [&](int k) { return toll(k); }, [&](int k) { return price(k); });
             if (centre == hub) continue;
@@ -269,6 +291,7 @@ class Model {
     const int n;
     Columns mass, winners;
     Network net;
+    std::vector<i32> recent, pool;
     Anneal anneal;
     Evidence evidence;
     Field field;
@@ -279,6 +302,7 @@ class Model {
     std::optional<Packer> packer;
     bool at_best = false;  // the last read-out found the best network again
     bool tolled = false;   // the field is to include the tolls
+    i64 last_cost = 0;
     int guest = 0, seat = 0;
 };
 

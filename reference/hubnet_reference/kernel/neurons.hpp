@@ -16,12 +16,13 @@ namespace network {
 class Neurons {
   public:
     explicit Neurons(int n)
-        : column(n), ahead(n), pull(n), price(n), kick(n), lowest(n), highest(n), output(n),
-          potential(n), resting(n), order(n) {}
+        : column(n), ahead(n), pull(n), resting(n), price(n), jolts(n), lowest(n), highest(n),
+          output(n), potential(n), order(n) {}
 
     int count = 0;  // of the live columns
     std::vector<i32> column, ahead;
     std::vector<u32> pull;
+    std::vector<i32> resting;  // every node's y between updates
     i32 level = 0;
 
     // Add a column to the list.
@@ -34,10 +35,10 @@ class Neurons {
         const int at = count++;
         column[at] = k;
         price[at] = std::clamp(its_price, -SATURATES, MOST_PULL + SATURATES);
-        kick[at] = mood.kick_of(k);
-        highest[at] = required ? REQUIRED : k == mood.ousted ? OUSTED : REQUIRED - 1;
-        const bool held_on = required || (mood.promotes && k == mood.promoted);
-        lowest[at] = held_on ? highest[at] : OUSTED;
+        jolts[at] = mood.jolt ? jolt(mood.random, k) : 0;
+        const bool marked = k == mood.marked;
+        highest[at] = required ? REQUIRED : marked && mood.oust ? OUSTED : REQUIRED - 1;
+        lowest[at] = required || (marked && mood.promote) ? highest[at] : OUSTED;
         output[at] = ahead[at] = resting[k];
     }
 
@@ -49,7 +50,7 @@ class Neurons {
             const i32 excess = i32(pull[at] >> COLUMN_SHIFT) - price[at];
             const i32 move = within(excess >> shift, TAKEN, REQUIRED) * gain >> GAIN_FRACTION_BITS;
             const i32 y = output[at];
-            const i32 sum = y + (y >> feedback_shift) + move + drift + kick[at];
+            const i32 sum = y + (y >> feedback_shift) + move + drift + jolts[at];
             v[at] = within(sum, lowest[at], highest[at]);
         }
     }
@@ -103,17 +104,16 @@ class Neurons {
                 continue;
             }
             const auto move = [=](auto &...values) { ((values[kept] = values[at]), ...); };
-            move(column, price, kick, lowest, highest, output, ahead, potential);
+            move(column, price, jolts, lowest, highest, output, ahead, potential);
             kept++;
         }
         count = kept;
     }
 
-    std::vector<i32> price, kick;
+    std::vector<i32> price, jolts;
     std::vector<i32> lowest, highest;  // the limits of v, which meet if a neuron is held on or off
     std::vector<i32> output, potential;
-    std::vector<i32> resting;  // every node's y between updates
-    std::vector<i32> order;    // scratch
+    std::vector<i32> order;  // scratch
 };
 
 }  // namespace network

@@ -39,26 +39,35 @@ GAIN_FRACTION_BITS = POTENTIAL_BITS - 1
 # A hub neuron excites itself by y/8, which drives it to a corner. While Σy is held it can take y/4.
 FEEDBACK_SHIFT = 3
 DEAD = -ONE // 8  # a column whose v is lower leaves the projection until the next update
-KICK_BITS = 8
-KICK_SHIFT = HUB_FRACTION_BITS - 1 - KICK_BITS  # kicks lie within ±ONE/4
-JOLT_SHIFT = KICK_SHIFT + 5  # and jolts, which scatter the hubs, within ±8·ONE
+JOLT_BITS = 8
+JOLT_SHIFT = HUB_FRACTION_BITS + 4 - JOLT_BITS  # jolts, which scatter the hubs, lie within ±8·ONE
 MAX_HALVINGS = 7  # of the correction towards Σy = p
 SWEEPS = 4  # the most winner-take-all sweeps that one read-out gets
+# After so many sweeps, only a random half of the rows may move. Two nodes with much flow between
+# them would otherwise cross over to each other's hub for ever.
+FULL_SWEEPS = 2
+RECENTRINGS = 2  # the most that one update gets
 
-# Anneals come in cycles. The first few of a cycle start from the best network so far. Then comes a
-# jolt, and the rest wander on from wherever the last one ended. A run that roams wanders further.
-HOME_ANNEALS = 4
-CYCLE, ROAMING_CYCLE = 8, 32
+# The pool is a systematic sample of the columns. A running sum of the nodes' masses draws one each
+# time that it passes a multiple of 2**POOL_BITS, so about eight are drawn by mass.
+POOL_BITS = 13
+RECENT = 3  # a hub that closes stays in the pool for so many updates
+
+# The anneals that start from the best network take turns with a wander: a jolt, and then so many
+# anneals that each go on from where the last one ended. A run that roams wanders further.
+WANDER, ROAMING_WANDER = 4, 28
+
+# An anneal has repeated itself if two updates end on costs that agree in so many low bits.
+REPEAT_BITS = 16
 
 # Each anneal draws one of these, and multiplies its `unit` by 4 to that power. A coarse step can
 # move a hub to another cluster, and a fine one can tell the nodes of one cluster apart.
-COARSENESS = (0, 1, -1, 0, 0, -1, 0, 2)
+COARSENESS = (0, -1, 0, 1, 0, 0, 0, 0)
 MAX_UNIT = 2**UNIT_BITS - 1
 MAX_GAIN_SHIFT = 7
 
-# A run may stop when it has this much evidence that its best network is the best. An update that
-# finds nothing better counts for 1, and a return to that network after a jolt for much more. In a
-# run that roams, only the first update of each anneal counts.
+# A run may stop when it has this much evidence that its best network is the best. An anneal that
+# finds nothing better counts for a little, and a return to that network after a jolt for much more.
 ENOUGH_EVIDENCE = 4096
 
 # Capacities. A node's size, a hub's capacity and a column's demand share one unsigned format.

@@ -11,20 +11,13 @@ import numpy as np
 
 from ..problem import Ints
 from . import formats as f
-from .draws import Draw, xorshift
+from .anneal import Anneal, Evidence
+from .draws import jolts, sample, stayers
 from .gradient import cost, field, first_field
 from .packing import Packer, Temper
 from .scaling import Coefficients
 from .schedule import Schedule
 from .work import Candidate, Work
-
-
-def kicks(random: int, columns: Ints, shift: int) -> Ints:
-    """A random kick for each column that needs no memory: a Toeplitz hash of its number."""
-    hashed = np.full_like(columns, Draw.KICK.of(random))
-    for bit in range(int(columns.max()).bit_length()):
-        hashed ^= (columns >> bit & 1) * (random >> bit)
-    return (hashed % 2**f.KICK_BITS - 2 ** (f.KICK_BITS - 1)) << shift
 
 
 class Model:
@@ -52,17 +45,13 @@ class Model:
         self.allocation = np.zeros(n, np.int64)  # X, as each row's hub; at first, one cluster
         self.winners = np.zeros(n, np.int64)  # the hub that each row would rather have
 
-        self.random = schedule.random
-        self.target = coefficients.hubs  # the number of hubs to aim for, or 0
-        self.turn = 0  # which hub of the best network is next to be ousted
-        self.ousted = -1
-        self.promotes, self.promoted = False, 0  # this anneal holds a hub neuron on; and which
-        self.unit, self.gain_shift = schedule.unit, schedule.gain_shift  # as this anneal has them
-
+        self.anneal, self.evidence = Anneal(schedule, coefficients.hubs), Evidence(schedule)
+        self.mood = self.anneal.mood
+        self.recent = np.zeros(n, np.int64)  # a bit for each of the last updates: it was a hub
+        self.cost = 0  # of the last network that was read out
+        self.changed = False  # some row would rather have another hub
         self.moved = False  # the last recentring moved a hub
         self.at_best = False  # the last read-out found the best network again
-        self.jolted = False  # there has been a jolt, and no return from it yet
-        self.evidence = 0
 
         sizes = coefficients.sizes
         self.packer = Packer(coefficients, sizes, schedule) if sizes else None
@@ -76,8 +65,7 @@ class Model:
 
     @property
     def convinced(self) -> bool:
-        """The run has its evidence that more work will not help, and may stop on it."""
-        return bool(self.s.return_worth) and self.evidence >= f.ENOUGH_EVIDENCE
+        return self.evidence.convinced
 
     def run(self) -> list[Candidate]:
         for _ in self.stages():
@@ -85,32 +73,21 @@ class Model:
         return self.shortlist
 
     def stages(self) -> Iterator[str]:
-        s = self.s
+        s, anneal, evidence = self.s, self.anneal, self.evidence
         while self.work.updates < s.updates and not self.convinced:
             first = self.work.updates == 0
-            anneal, phase = divmod(self.work.updates, s.period)
-            self.random = xorshift(self.random)
-            self.evidence += not (s.roam and phase)
-            self.ousted, kick_shift = -1, None
-            anneal %= f.ROAMING_CYCLE if s.roam else f.CYCLE
-            wander, jolt = anneal >= f.HOME_ANNEALS, anneal == f.HOME_ANNEALS
+            anneal.draw()
+            evidence.draw()
             yield "draw"
-            if first:
+            if first or (s.explore and anneal.opens):
+                self.restore()
                 yield self.group()
-                yield self.restart()
-            elif s.explore and not phase:
-                kick_shift = f.JOLT_SHIFT if jolt else f.KICK_SHIFT
-                self.jolted = jolt or (self.jolted and wander)
-                if not wander:
-                    self.restore()
-                yield self.group()
-                self.perturb()
-                yield self.restart()
+                yield self.restart(first=first)
+            yield self.pool(first=first)
             yield self.update(first=first)
-            spread = (2**f.POTENTIAL_BITS - 1) >> phase if s.climb else 0  # 1 − k(t), equation 33
             for round_ in range(s.rounds):
                 yield self.project()
-                yield self.step(s.gain - (self.random & spread), kick_shift)
+                yield self.step()
                 yield self.clamp(may_drop=round_ >= s.settle)
             if self.packer:
                 yield self.levy(self.packer)
@@ -119,7 +96,9 @@ class Model:
             if s.explore:
                 yield from self.improve()
             if self.packer:
-                yield from self.revisit(self.packer, wander=wander, slow=not (wander or phase))
+                yield from self.revisit(self.packer)
+            last = None if self.packer else self.cost
+            anneal.advance(last, met_best=evidence.met_best, returned=evidence.returned)
 
     def read_out(self) -> Iterator[str]:
         """From a list of hubs to a network that no row would leave, and on to the shortlist."""
@@ -129,29 +108,29 @@ class Model:
             yield self.group()
             yield from self.settle(self.packer, slow=False)
             return
-        for _ in range(f.SWEEPS):
+        for sweeps in range(1, f.SWEEPS + 1):
             self.allocation = self.winners
             yield self.group()
             yield self.sweep()
-            yield self.allocate()
-            if np.array_equal(self.winners, self.allocation):
+            yield self.allocate(sweeps)
+            if not self.changed:
                 break
         yield self.keep()
 
     def improve(self) -> Iterator[str]:
-        """Recentre every hub at once, and then one more alone, since moves together can clash."""
-        for every in (True,) if self.packer else (True, False):
+        """Recentre the hubs and read out again, as in Lloyd's algorithm."""
+        for _ in range(1 if self.packer else f.RECENTRINGS):
             if self.at_best:
                 return  # that network was recentred when it was first found
             yield self.survey()
-            yield self.recentre(every=every)
+            yield self.recentre()
             if not self.moved:
                 return
             yield from self.read_out()
 
     def settle(self, packer: Packer, *, slow: bool) -> Iterator[str]:
         """With capacities, the read-out packs the nodes again and again, and keeps what fits."""
-        temper, moved = Temper(self.s, self.random, slow=slow), True
+        temper, moved = Temper(self.s, self.mood.random, slow=slow), True
         while True:
             yield self.sweep(tolled=temper.tolled)
             packer.fill(self.hubs, self.allocation)
@@ -166,17 +145,16 @@ class Model:
             moved, self.allocation = not np.array_equal(self.winners, self.allocation), self.winners
             yield self.group()
 
-    def revisit(self, packer: Packer, *, wander: bool, slow: bool) -> Iterator[str]:
+    def revisit(self, packer: Packer) -> Iterator[str]:
         """Go back to the best network, and pack it slowly or try another node as one of its hubs.
 
         The tolls price capacity as if nodes could be split, so they miss some sets of hubs.
         """
-        if not wander:
-            self.restore()
+        self.restore()
         self.work.revisits += 1
         yield "recall"
         yield self.group()
-        if slow:
+        if self.anneal.opens and not self.anneal.wanders:
             yield from self.settle(packer, slow=True)
             return
         guest, seat, count = self.guest, self.seat, len(self.hubs)
@@ -194,92 +172,94 @@ class Model:
             yield from self.read_out()
 
     def restore(self) -> None:
-        """Go back to the best network. With capacities there may be none yet."""
-        if self.shortlist:
+        """Go back to the best network, if there is one yet, unless this anneal wanders."""
+        if self.shortlist and not self.anneal.wanders:
             self.allocation = self.shortlist[0].allocation
 
-    def restart(self) -> str:
+    def restart(self, *, first: bool) -> str:
+        """Begin an anneal. Each but the first disturbs the network that it starts from."""
+        if not first:
+            self.anneal.perturb(self.hubs, unfitted=not self.shortlist)
+            self.evidence.perturb(jolt=self.mood.jolt, wanders=self.anneal.wanders)
+            if not self.c.hubs:
+                self.level = 0
         self.work.restarts += 1
         return "restart"
 
-    def perturb(self) -> None:
-        """Begin an anneal: draw a step size, oust a hub, and perhaps pin their number, if free.
+    def pool(self, *, first: bool) -> str:
+        """List this update's columns: the recent hubs, and a sample of the other nodes.
 
-        A run that roams may also promote the next node. A node that lacks a road to some hub can
-        never gain by itself, but once it is held on, the gradient drives that hub out.
+        The first update has no hubs to fall back on, so it takes every column.
         """
-        coarseness = f.COARSENESS[Draw.COARSENESS.of(self.random)]
-        self.unit = min(int(self.s.unit * 4.0**coarseness), f.MAX_UNIT)
-        self.gain_shift = min(max(self.s.gain_shift + coarseness, 0), f.MAX_GAIN_SHIFT)
-        count, choice = len(self.hubs), Draw.HUB_COUNT.of(self.random)
-        if not self.c.hubs:
-            self.target = count + (-1, -1, 0, 1)[choice] if choice < 4 else 0
-            if not self.shortlist:  # nothing has fitted yet, and another hub can only help
-                self.target = count + 1
-            self.level = 0
-        if self.turn < count:
-            self.ousted = int(self.hubs[self.turn])
-        self.turn = self.turn + 1 if self.turn + 1 < count else 0
-        self.promotes = self.s.roam and bool(Draw.PROMOTES.of(self.random))
-        self.promoted = (self.promoted + self.promotes) % self.c.n
+        c = self.c
+        is_hub = (self.allocation == np.arange(c.n)) & (not first)
+        drawn = sample(self.mood.random, c.mass, self.s.pool_gap)
+        self.live = np.flatnonzero((first | is_hub | (self.recent > 0) | drawn) & ~c.forbidden)
+        self.recent = (2 * self.recent + is_hub) % 2**f.RECENT
+        if self.s.explore:
+            self.output = f.ONE * is_hub
+        self.ahead = self.output.copy()
+        self.anneal.choose(self.live)
+        self.work.pooled += len(self.live)
+        return "pool"
 
     def update(self, *, first: bool) -> str:
-        """The matrix-vector update, in every column. All of them then come back to life."""
+        """The matrix-vector update, in the pool's columns. With capacities, `levy` needs all."""
         c, s = self.c, self.s
+        columns = np.arange(c.n) if self.packer else self.live
         if first:
             self.field = first_field(c, s.share)
             self.work.clusters += 1
-            self.work.terms += c.n * c.planes * c.n
-            self.work.term_pairs += c.n * c.planes * c.n
+            self.work.terms += c.n * c.planes * len(columns)
+            self.work.term_pairs += c.n * c.planes * len(columns)
         else:
             # HN has no randomness to shake it out of a corner, so it looks from halfway to one.
             own = c.transfer if s.explore or s.climb else c.transfer >> 1
-            self._multiply(np.arange(c.n), own, tolled=bool(self.packer))
+            self._multiply(columns, own * self.mood.coupled, tolled=bool(self.packer))
             self.work.tolled += self.tolled
-        self.live = np.flatnonzero(~c.forbidden)
-        self.ahead = self.output.copy()
         self.work.updates += 1
         return "update"
 
     def project(self) -> str:
         """Clamp the allocation neurons to [0, y], and move each row towards Σx = 1."""
-        ceiling = self.ahead[self.live] * self.unit >> f.HUB_FRACTION_BITS
+        unit = self.mood.unit
+        ceiling = self.ahead[self.live] * unit >> f.HUB_FRACTION_BITS
         u = self.offset[:, None] - self.field[:, self.live]
         self.x = u.clip(0, ceiling)
         self.row_pull = (u - ceiling).clip(0) >> f.PULL_SHIFT
         self.pull[self.live] = self.c.mass @ self.row_pull
-        self.offset = ((2 * self.offset + self.unit - self.x.sum(1)) >> 1).clip(0, f.FIELD_MAX)
+        self.offset = ((2 * self.offset + unit - self.x.sum(1)) >> 1).clip(0, f.FIELD_MAX)
         self.work.rounds += 1
         self.work.columns += len(self.live)
         return "project"
 
-    def step(self, gain: int, kick_shift: int | None) -> str:
+    def step(self) -> str:
         """Move each hub neuron by what its column's pull exceeds its price."""
-        live, y = self.live, self.output[self.live]
+        live, y, mood = self.live, self.output[self.live], self.mood
         gradient = (self.pull[live] >> f.COLUMN_SHIFT) - self.price[live]
-        gradient = (gradient >> 2 * self.gain_shift).clip(f.TAKEN, f.REQUIRED)
-        feedback = y >> f.FEEDBACK_SHIFT - bool(self.target)
-        v = y + feedback + (gradient * gain >> f.GAIN_FRACTION_BITS) - self.level
-        if kick_shift is not None:
-            v += kicks(self.random, live, kick_shift)
-        if self.promotes:
-            v[live == self.promoted] = f.REQUIRED - 1
-        v = np.where(live == self.ousted, f.OUSTED, v.clip(f.OUSTED, f.REQUIRED - 1))
+        gradient = (gradient >> 2 * mood.gain_shift).clip(f.TAKEN, f.REQUIRED)
+        feedback = y >> f.FEEDBACK_SHIFT - bool(mood.target)
+        v = y + feedback + (gradient * mood.gain >> f.GAIN_FRACTION_BITS) - self.level
+        if mood.jolt:
+            v += jolts(mood.random, live)
+        if mood.oust or mood.promote:
+            v[live == mood.marked] = f.OUSTED if mood.oust else f.REQUIRED - 1
+        v = v.clip(f.OUSTED, f.REQUIRED - 1)
         self.potential[live] = np.where(self.c.required[live], f.REQUIRED, v)
         return "step"
 
     def clamp(self, *, may_drop: bool) -> str:
         """Move the hub neurons towards Σy = p, clamp them to [0, 1], and drop dead columns."""
-        live, v = self.live, self.potential[self.live]
+        live, v, target = self.live, self.potential[self.live], self.mood.target
         correction = 0
-        if self.target:  # one Newton step; the slope is the number of neurons between the rails
+        if target:  # one Newton step; the slope is the number of neurons between the rails
             slope = int(((v > 0) & (v < f.ONE)).sum())
             halvings = min(max(slope - 1, 0).bit_length(), f.MAX_HALVINGS)
-            correction = int(v.clip(0, f.ONE).sum()) - self.target * f.ONE >> halvings
+            correction = int(v.clip(0, f.ONE).sum()) - target * f.ONE >> halvings
             correction = min(max(correction, -f.ONE), f.ONE - 1)  # or it may jump both rails
             self.level = min(max(self.level + correction, f.TAKEN), f.REQUIRED)
         alive = v >= f.DEAD
-        keep = alive | (not may_drop or alive.sum() < max(self.target, 1))
+        keep = alive | (not may_drop or alive.sum() < max(target, 1))
         y = (v - correction).clip(0, f.ONE) * keep
         self.ahead[live] = (2 * y - self.output[live]).clip(0, f.ONE)
         self.output[live] = y
@@ -295,17 +275,24 @@ class Model:
     def select(self) -> str:
         """Take hubs in order of potential: as many as the target, or all that are half on."""
         v = self.potential[self.live]
-        wanted = self.target or (v >= f.ONE // 2).sum()
+        wanted = self.mood.target or (v >= f.ONE // 2).sum()
         count = max(wanted, (v == f.REQUIRED).sum(), 1)
         self.hubs = self.live[np.argsort(-v, kind="stable")[:count]]
         self.work.picks += len(self.hubs) + 1
         self.work.candidates += (len(self.hubs) + 1) * len(self.live)
         return "select"
 
-    def allocate(self) -> str:
-        """Winner takes all in each row (equation 9), and a hub serves itself."""
+    def allocate(self, sweeps: int = 0) -> str:
+        """Winner takes all in each row (equation 9), and a hub serves itself.
+
+        `sweeps` counts those of this read-out so far.
+        """
         self.winners = self.hubs[self.field[:, self.hubs].argmin(1)]
         self.winners[self.hubs] = self.hubs
+        self.changed = not np.array_equal(self.winners, self.allocation)
+        if self.s.explore and sweeps >= f.FULL_SWEEPS:
+            stay = stayers(self.mood.random, self.c.n, sweeps)
+            self.winners[stay] = self.allocation[stay]
         self.work.allocations += 1
         self.work.compared += len(self.hubs)
         return "allocate"
@@ -336,15 +323,13 @@ class Model:
         Only the last sweep's network competes. One row's choice between two hubs is judged more
         finely by that row's field than by the total cost, which holds the rounding of every row.
         """
-        total = cost(self.c, self.allocation)
+        total = self.cost = cost(self.c, self.allocation)
         self.work.read_outs += 1
         self.at_best = eligible and bool(self.shortlist) and total == self.shortlist[0].cost
         if not eligible:
             return "keep"
-        if not self.shortlist or total < self.shortlist[0].cost:
-            self.evidence, self.jolted = 0, False
-        elif self.at_best and self.jolted:
-            self.evidence, self.jolted = self.evidence + self.s.return_worth, False
+        leads = not self.shortlist or total < self.shortlist[0].cost
+        self.evidence.judge(leads=leads, at_best=self.at_best)
         if all(total != kept.cost for kept in self.shortlist):
             entered = [*self.shortlist, Candidate(self.allocation, total, replace(self.work))]
             self.shortlist = sorted(entered, key=lambda kept: kept.cost)[: f.SHORTLIST]
@@ -357,8 +342,8 @@ class Model:
         self.work.tolled += self.tolled
         return "survey"
 
-    def recentre(self, *, every: bool) -> str:
-        """Move every hub, or the first that gains, to the node that serves its cluster best."""
+    def recentre(self) -> str:
+        """Move each hub to the node that serves its cluster best."""
         c, self.moved = self.c, False
         for place, hub in enumerate(self.hubs.tolist()):
             members = np.flatnonzero(self.allocation == hub)
@@ -368,7 +353,7 @@ class Model:
             allowed = members[~c.forbidden[members]]
             merit = (self.pull >> f.COLUMN_SHIFT) - self.price
             centre = allowed[merit[allowed].argmax()]
-            if merit[centre] > merit[hub] and not c.required[hub] and (every or not self.moved):
+            if merit[centre] > merit[hub] and not c.required[hub]:
                 self.hubs[place], self.moved = centre, True
         self.work.recentrings += 1
         self.work.recentred += len(self.hubs)

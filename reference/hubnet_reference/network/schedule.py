@@ -56,11 +56,15 @@ class Schedule:
     gain_shift: int
     start_offset: int  # of every row, in units of `formats.START_OFFSET_UNIT`
     random: int  # the generator's first state
-    explore: bool  # `anneal`: kicks, jolts, several step sizes, and recentring
+    explore: bool  # `anneal`: jolts, oustings, promotions, several step sizes, and recentring
     climb: bool  # HN*: a random multiplier on the step
-    roam: bool  # where roads are missing: promotions, longer wanders, and more patience
+    roam: bool  # wanders are long
     share: int  # α/n, the factor on every distance in the first update, which is at X = 1/n
     return_worth: int  # the evidence that one return gives; with 0, the run does all its updates
+    anneal_worth: int  # the evidence that an anneal gives if it finds nothing better
+    home: int  # anneals that start from the best network, between two wanders
+    uncoupled: int  # the quarters of the anneals whose gradient leaves out the self-coupling
+    pool_gap: int  # see `draws.sample`; with 0, every column is in the pool
     # These are 0 without capacities. Each is an exponent of 2.
     toll_shift: int = 0  # a toll moves by its column's excess demand / 2**toll_shift
     lenience: int = 0  # where a packing's fine on overflow starts
@@ -91,8 +95,6 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
 
     cluster_mass = max(int(c.mass.sum()), 1) / hubs
     gain = pace.gain * f.ONE * 2 ** (f.PRICE_SHIFT - 1) / (unit * cluster_mass)
-    if method == "anneal" and c.n <= _TINY:
-        gain /= 16  # there are so few sets of hubs that the kicks can try them all, if they lead
     gain_shift = min(max(math.floor(-math.log(gain, 4)), 0), f.MAX_GAIN_SHIFT)
     mantissa = 1 if method == "hn-star" else gain * 4**gain_shift  # HN* draws from ±full scale
     # The offsets will settle most of the way across a cluster, and further if hubs are dear.
@@ -115,6 +117,10 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
         roam=roam,
         share=c.transfer // c.n,
         return_worth=_return_worth(c.n) if method == "anneal" and rounds is None else 0,
+        anneal_worth=3 if c.sizes else 1,
+        home=4,
+        uncoupled=0 if c.n <= _SMALL or c.sizes else 2,
+        pool_gap=_pool_gap(c, 20) if method == "anneal" and not c.sizes else 0,
         **(_packing(c.sizes, int(c.mass.sum()), unit) if c.sizes else {}),
     )
 
@@ -135,6 +141,11 @@ def _packing(sizes: Sizes, total_mass: int, unit: int) -> dict[str, int]:
         "heat": _HEAT * step / len(sizes.size),
     }
     return {name: min(max(round(math.log2(scale)), 0), 31) for name, scale in scales.items()}
+
+
+def _pool_gap(c: Coefficients, columns: int) -> int:
+    """The gap at which the pool draws so many columns evenly, besides those it draws by mass."""
+    return max(2**f.POOL_BITS - math.ceil(2**f.POOL_BITS * columns / (~c.forbidden).sum()), 0)
 
 
 def _return_worth(n: int) -> int:

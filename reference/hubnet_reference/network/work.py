@@ -9,7 +9,8 @@ from ..problem import Ints
 class Work:
     """How much each stage has done. `hubnet_rtl.control.timing` turns this into cycles."""
 
-    updates: int = 0  # over all columns
+    updates: int = 0
+    pooled: int = 0  # columns, summed over those
     rounds: int = 0
     columns: int = 0  # live ones, summed over the rounds
     picks: int = 0  # passes of `select`

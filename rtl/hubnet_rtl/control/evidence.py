@@ -11,17 +11,17 @@ from ..stages.ports import settings_layout
 
 
 class Evidence(wiring.Component):
-    """Counts the updates since the best network was found, and the returns to it after a jolt.
+    """Counts the anneals since the best network was found, and the returns to it after a jolt.
 
     Ports
         clear: begins a run.
-        draw, opens: a pulse as each update begins, and whether it is the first of its anneal. In a
-            run that roams, only those count.
+        draw: a pulse as each update begins.
         perturb, jolt, wander: a pulse as each anneal begins, and what kind it is.
         judge, leads, at_best: a pulse for each network that is read out, and whether it is
             cheaper than the best so far or costs the same.
-        convinced: there is enough evidence. It follows a cycle after `draw` or `judge`, and is
-            never high for a host that has not set `return_worth`.
+        met_best, returned: this update has found the best network again; and after a jolt.
+        convinced: there is enough evidence. It is never high for a host that has not set
+            `return_worth`. All three follow a cycle after `judge`.
     """
 
     def __init__(self, geometry: Geometry) -> None:
@@ -30,13 +30,14 @@ class Evidence(wiring.Component):
                 "settings": In(settings_layout(geometry)),
                 "clear": In(1),
                 "draw": In(1),
-                "opens": In(1),
                 "perturb": In(1),
                 "jolt": In(1),
                 "wander": In(1),
                 "judge": In(1),
                 "leads": In(1),
                 "at_best": In(1),
+                "met_best": Out(1),
+                "returned": Out(1),
                 "convinced": Out(1),
             }
         )
@@ -52,10 +53,14 @@ class Evidence(wiring.Component):
         returned = self.judge & self.at_best & jolted
         with m.If(self.clear | self.judge & self.leads):
             m.d.sync += [evidence.eq(0), jolted.eq(0)]
-        with m.Elif(self.draw & (self.opens | ~self.settings.roam) | returned):
-            m.d.sync += evidence.eq(evidence + Mux(self.draw, 1, worth))
+        with m.Elif(self.perturb | returned):
+            m.d.sync += evidence.eq(evidence + Mux(self.perturb, self.settings.anneal_worth, worth))
+        with m.If(self.draw):
+            m.d.sync += [self.met_best.eq(0), self.returned.eq(0)]
+        with m.If(self.judge & self.at_best):
+            m.d.sync += self.met_best.eq(1)
         with m.If(returned):
-            m.d.sync += jolted.eq(0)
+            m.d.sync += [jolted.eq(0), self.returned.eq(1)]
         with m.If(self.perturb):
             m.d.sync += jolted.eq(self.jolt | jolted & self.wander)
         return m

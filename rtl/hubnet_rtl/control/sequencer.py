@@ -22,29 +22,30 @@ class Stage(enum.Enum):
     DRAW = 1
     REGROUP = 2
     PERTURB = 3
-    UPDATE = 4
-    PROJECT = 5
-    STEP = 6
-    CLAMP = 7
-    SELECT = 8
-    ALLOCATE = 9
-    TALLY = 10
-    GROUP = 11
-    SWEEP = 12
-    JUDGE = 13
-    KEEP = 14
-    SURVEY = 15
-    WEIGH = 16
-    RECENTRE = 17
+    POOL = 4
+    UPDATE = 5
+    PROJECT = 6
+    STEP = 7
+    CLAMP = 8
+    SELECT = 9
+    ALLOCATE = 10
+    TALLY = 11
+    GROUP = 12
+    SWEEP = 13
+    JUDGE = 14
+    KEEP = 15
+    SURVEY = 16
+    WEIGH = 17
+    RECENTRE = 18
     # These come only with capacities.
-    DEMAND = 18
-    LEVY = 19
-    QUOTE = 20
-    PACK = 21
-    RECALL = 22
-    RELIST = 23
-    INVITE = 24
-    SWAP = 25
+    DEMAND = 19
+    LEVY = 20
+    QUOTE = 21
+    PACK = 22
+    RECALL = 23
+    RELIST = 24
+    INVITE = 25
+    SWAP = 26
 
 
 class Sequencer(wiring.Component):
@@ -64,7 +65,7 @@ class Sequencer(wiring.Component):
         packing_over: with capacities, this pass of the packing is its last.
         polish: with capacities, this update ends with a slow packing, and not with a swap.
         accepted: the swap that was proposed is allowed.
-        every: this is the update's first recentring, which may move every hub.
+        sweeps: those of this read-out so far.
         finish: a pulse on the last cycle of each update.
         scan, settled: the pass over the columns that the stage needs, and if it may drop any.
         blank: this is the run's first update.
@@ -98,7 +99,7 @@ class Sequencer(wiring.Component):
                 "accepted": In(1),
                 "capacitated": Out(1),
                 "selected": Out(1),
-                "every": Out(1),
+                "sweeps": Out(range(f.SWEEPS + 1)),
                 "finish": Out(1),
                 "stage": Out(Stage),
                 "start": Out(1),
@@ -113,15 +114,13 @@ class Sequencer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        s, done = self.settings, self.done
+        s, done, sweeps = self.settings, self.done, self.sweeps
         rounds = Signal.like(s.rounds)
-        sweeps = Signal(range(f.SWEEPS + 1))
-        recentrings = Signal(range(3))  # that have moved a hub, in this update
+        recentrings = Signal(range(f.RECENTRINGS + 1))  # that have moved a hub, in this update
         stopping, next_slot = Signal(), Signal()
         revisiting = Signal()  # the update has come to its last part, `Model.revisit`
         capacitated = s.capacitated if self._geometry.packs else Const(0, 1)
         m.d.comb += self.capacitated.eq(capacitated)
-        m.d.comb += self.every.eq(recentrings == 0)
         self._count_slots(m, next_slot)
         m.d.sync += self.start.eq(0)
         for port, counts in (
@@ -164,7 +163,7 @@ class Sequencer(wiring.Component):
                 # Draw this update's random numbers.
                 m.d.sync += [rounds.eq(0), recentrings.eq(0), revisiting.eq(0)]
                 m.d.sync += [self.scan.eq(Scan.OPEN), self.settled.eq(0)]
-                begin(Mux(self.restart | self.blank, Stage.REGROUP, Stage.UPDATE))
+                begin(Mux(self.restart | self.blank, Stage.REGROUP, Stage.POOL))
             with m.Case(Stage.REGROUP):
                 # Find the clusters of the network that the anneal starts from.
                 with m.If(done):
@@ -172,6 +171,11 @@ class Sequencer(wiring.Component):
             with m.Case(Stage.PERTURB):
                 # Let the last hub be counted, and then choose how to disturb them.
                 with m.If(~self.start):
+                    begin(Stage.POOL)
+            with m.Case(Stage.POOL):
+                # List the columns to work on.
+                with m.If(done):
+                    m.d.sync += self.scan.eq(Scan.REPLAY)
                     begin(Stage.UPDATE)
             with m.Case(Stage.UPDATE):
                 # The matrix-vector update.
@@ -218,7 +222,7 @@ class Sequencer(wiring.Component):
                 begin(Stage.KEEP)
             with m.Case(Stage.KEEP):
                 # Offer it to the shortlist, and recentre it unless that has been done.
-                spent = Mux(capacitated, revisiting | ~self.every, recentrings == 2)
+                spent = revisiting | (recentrings == Mux(capacitated, 1, f.RECENTRINGS))
                 with m.If(capacitated & ~self.packing_over):
                     begin(Stage.QUOTE)
                 with m.Elif(s.explore & ~self.at_best & ~spent):

@@ -15,6 +15,7 @@ from ..stages.allocate import Allocate, Tally
 from ..stages.clamp import Clamp
 from ..stages.group import Group, Walk
 from ..stages.keep import Keep, candidate_layout
+from ..stages.pool import Pool
 from ..stages.ports import settings_layout
 from ..stages.project import Project
 from ..stages.recentre import Recentre, Weigh
@@ -71,7 +72,7 @@ class Solver(wiring.Component):
         self.sequencer, self.anneal = Sequencer(geometry), Anneal(geometry)
         self.evidence, self.load = Evidence(geometry), Load(geometry)
         self.chain, self.distances = Chain(geometry), Distances(geometry)
-        self.update, self.project = Update(geometry), Project(geometry)
+        self.pool, self.update, self.project = Pool(geometry), Update(geometry), Project(geometry)
         self.step, self.clamp, self.select = Step(geometry), Clamp(geometry), Select(geometry)
         self.allocate, self.tally, self.keep = Allocate(geometry), Tally(geometry), Keep(geometry)
         self.group, self.walk = Group(geometry), Walk(geometry)
@@ -90,6 +91,7 @@ class Solver(wiring.Component):
         self._add_host(m)
         self._add_control(m, perturb)
         self._add_array(m)
+        self._add_pool(m)
         self._add_update(m, surveying, weighing)
         self._add_round(m, perturb, weighing)
         self._add_read_out(m)
@@ -139,7 +141,7 @@ class Solver(wiring.Component):
             self.update.done,
             self.project.done,
             self.step.done,
-            self._is(Stage.CLAMP) & self.clamp.columns.end,
+            self._is(Stage.POOL, Stage.CLAMP) & self.clamp.columns.end,
             self.select.done,
             self.allocate.done,
             self.tally.done,
@@ -165,7 +167,12 @@ class Solver(wiring.Component):
             anneal.draw.eq(self._is(Stage.DRAW)),
             anneal.perturb.eq(perturb),
             anneal.advance.eq(sequencer.finish),
-            anneal.found.eq(self.group.found),
+            anneal.cost.eq(self.tally.cost),
+            anneal.met_best.eq(evidence.met_best),
+            anneal.returned.eq(evidence.returned),
+            anneal.columns.eq(self.clamp.columns),
+            anneal.place.eq(self.clamp.place),
+            anneal.found.eq(self.group.found & self._is(Stage.REGROUP)),
             anneal.hub.eq(self.group.hub),
             anneal.count.eq(self.group.count),
         ]
@@ -173,7 +180,6 @@ class Solver(wiring.Component):
             evidence.settings.eq(host.settings),
             evidence.clear.eq(host.run),
             evidence.draw.eq(self._is(Stage.DRAW)),
-            evidence.opens.eq(anneal.opens),
             evidence.perturb.eq(perturb),
             evidence.jolt.eq(anneal.mood.jolt),
             evidence.wander.eq(anneal.wander),
@@ -198,6 +204,15 @@ class Solver(wiring.Component):
         wiring.connect(m, self.project.scale, scale.users[0])
         wiring.connect(m, self.update.scale, scale.users[1])
 
+    def _add_pool(self, m: Module) -> None:
+        m.submodules.pool = pool = self.pool
+        wiring.connect(m, self.clamp.pool, pool.clamp)
+        m.d.comb += [
+            pool.settings.eq(self.host.settings),
+            pool.random.eq(self.anneal.mood.random),
+            pool.blank.eq(self.sequencer.blank),
+        ]
+
     def _add_update(self, m: Module, surveying: Value, weighing: Value) -> None:
         m.submodules.update = update = self.update
         m.submodules.walk = walk = self.walk
@@ -206,6 +221,8 @@ class Solver(wiring.Component):
             update.start.eq(self._starts(Stage.UPDATE, Stage.SWEEP, Stage.SURVEY)),
             update.slot.eq(self.sequencer.slot),
             update.blank.eq(self.sequencer.blank),
+            update.pooled.eq(register(m, self._is(Stage.UPDATE) & ~self.sequencer.capacitated)),
+            update.pool.eq(self.clamp.count),
             update.hubs_only.eq(self._is(Stage.SWEEP)),
             update.own.eq(Mux(surveying, 0, self.anneal.own)),
             update.clusters.eq(self.group.count),
@@ -238,9 +255,9 @@ class Solver(wiring.Component):
         ]
         m.d.comb += [
             clamp.settings.eq(host.settings),
-            clamp.start.eq(self._starts(Stage.PROJECT, Stage.CLAMP) | self.select.scan),
+            clamp.start.eq(self._starts(Stage.POOL, Stage.PROJECT, Stage.CLAMP) | self.select.scan),
             clamp.scan.eq(sequencer.scan),
-            clamp.blank.eq(sequencer.blank),
+            clamp.fresh.eq(sequencer.blank | host.settings.explore),
             clamp.correction.eq(step.correction),
             clamp.drop.eq(sequencer.settled & step.may_drop),
         ]
@@ -268,6 +285,9 @@ class Solver(wiring.Component):
         ]
         m.d.comb += [
             tally.begin.eq(self._starts(Stage.ALLOCATE) & sequencer.slot.first),
+            tally.halved.eq(self.host.settings.explore & (sequencer.sweeps >= f.FULL_SWEEPS)),
+            tally.odd.eq(sequencer.sweeps[0]),
+            tally.random.eq(anneal.mood.random),
             tally.token.eq(self.chain.answer_token),
             tally.answer.eq(self.chain.answer),
         ]
@@ -296,7 +316,6 @@ class Solver(wiring.Component):
         ]
         m.d.comb += [
             recentre.begin.eq(surveying),
-            recentre.every.eq(self.sequencer.every),
             recentre.clusters.eq(self.group.count),
             recentre.merit.eq(self.step.merit),
         ]
@@ -341,13 +360,13 @@ class Solver(wiring.Component):
     def _add_tables(self, m: Module) -> None:
         load, update, walk, step, clamp = self.load, self.update, self.walk, self.step, self.clamp
         select, allocate, tally, group = self.select, self.allocate, self.tally, self.group
-        recentre, keep, host = self.recentre, self.keep, self.host
+        pool, recentre, keep, host = self.pool, self.recentre, self.keep, self.host
 
         m.submodules.price_table = prices = Table(
             readers=[step.read_price, tally.read_price], writers=[load.write_price]
         )
         m.submodules.node_table = nodes = Table(
-            readers=[step.read_node, clamp.read_node, tally.read_node, recentre.read_node],
+            readers=[step.read_node, pool.read_node, tally.read_node, recentre.read_node],
             writers=[load.write_node],
         )
         m.submodules.potential_table = Table(
@@ -356,7 +375,9 @@ class Solver(wiring.Component):
         m.submodules.output_table = Table(
             readers=[step.read_output, clamp.read_output], writers=[clamp.write_output]
         )
-        m.submodules.live_table = Table(readers=[clamp.read_live], writers=[clamp.write_live])
+        m.submodules.live_table = Table(
+            readers=[clamp.read_live, update.read_live], writers=[clamp.write_live]
+        )
         m.submodules.hubs_table = hubs = Table(
             readers=[update.read_hubs[0], allocate.read_hubs, walk.read_hubs],
             writers=[select.write_hubs, group.write_hubs, recentre.write_hubs],
@@ -368,6 +389,7 @@ class Solver(wiring.Component):
         m.submodules.allocation_table = allocations = Table(
             readers=[
                 load.read_allocation,
+                pool.read_allocation,
                 update.read_allocation,
                 allocate.read_allocation,
                 group.read_allocation,

@@ -41,7 +41,7 @@ class Overheads:
         self.pack = self.sum_token + Pack.LATENCY - (Quote.PAUSE - Quote.LATENCY + 1)
 
         # These do not use the lanes.
-        self.clamp = Clamp.LATENCY + handover
+        self.pool = self.clamp = Clamp.LATENCY + handover
         self.pick = Clamp.OUTPUT_LATENCY + Select.LATENCY  # each of `Select`'s passes
         self.select = handover
         self.group = Group.DONE_LATENCY + handover
@@ -60,10 +60,11 @@ def stage_cycles(geometry: Geometry, work: Work, *, nodes: int, planes: int) -> 
     offering = work.compared + work.allocations * extra.allocate
     weighing = work.recentrings * (2 * nodes + extra.weigh) + 2 * Walk.LAP_OVERHEAD * work.recentred
     return {
+        "pool": work.updates * (nodes + extra.pool),
         "update": slots * (Update.BLANK_CYCLES + traffic + field),
         # A pass runs over the list as the round before left it, so an update has one pass more
-        # than it has rounds, and its first is over every node.
-        "project": slots * projecting + work.updates * (nodes + extra.clamp),
+        # than it has rounds, and its first is over the whole pool.
+        "project": slots * projecting + work.pooled + work.updates * extra.clamp,
         "step": work.rounds * extra.step,
         "select": work.candidates + work.picks * extra.pick + work.updates * extra.select,
         "allocate": slots * offering + work.allocations * (nodes + extra.tally),

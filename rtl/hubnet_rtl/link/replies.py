@@ -28,6 +28,8 @@ class Replies(wiring.Component):
     """
 
     def __init__(self, geometry: Geometry, *, clock_hz: int) -> None:
+        # The identity once had a bit more for the clock. One that needs it is told as unknown.
+        too_fast = clock_hz >> p.IDENTITY_FIELDS["clock_hz"] == 1
         self._identity = p.pack(
             p.IDENTITY_FIELDS,
             magic=p.MAGIC,
@@ -38,7 +40,7 @@ class Replies(wiring.Component):
             access_bits=f.ACCESS_BITS,
             factor_bits=f.FACTOR_BITS,
             features=geometry.features,
-            clock_hz=clock_hz,
+            clock_hz=0 if too_fast else clock_hz,
         )
         super().__init__(
             {

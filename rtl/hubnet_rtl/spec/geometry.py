@@ -51,7 +51,8 @@ class Geometry:
     @property
     def features(self) -> Feature:
         """What a core of this kind, built from this source, tells the host that it has."""
-        return Feature.SEARCH | Feature.TRIANGLE * self.unpacks | Feature.CAPACITIES * self.packs
+        optional = Feature.TRIANGLE * self.unpacks | Feature.CAPACITIES * self.packs
+        return Feature.POOL | Feature.SEARCH | optional
 
     @property
     def address_bits(self) -> int:

@@ -85,8 +85,8 @@ def _settings(c: Coefficients, schedule: Schedule, features: Feature) -> Iterato
     settings = p.pack(p.SETTINGS_FIELDS, **problem, **vars(schedule), capacitated=bool(c.sizes))
     if Feature.SEARCH not in features:
         settings = settings[: p.size(p.BASIC_FIELDS)]
-    elif not c.sizes:
-        settings = settings[: -p.size(p.PACKING_FIELDS)]
+    elif Feature.POOL not in features:
+        settings = settings[: -p.size(p.POOL_FIELDS)]
     return _frames(Command.SETTINGS, np.frombuffer(settings, ">u4"))
 
 

@@ -32,9 +32,10 @@ CYCLE_BITS = 40
 class Feature(enum.IntFlag):
     """What a core may have beyond the first release's. Either side can ignore any of these."""
 
-    SEARCH = 1  # the settings of `SEARCH_FIELDS`, and the search that goes with them
-    TRIANGLE = 2  # the commands FACTORS and TRIANGLE
-    CAPACITIES = 4  # the settings of `PACKING_FIELDS`, and all the rows of `Amounts`
+    POOL = 1  # the settings of `POOL_FIELDS`, and the search that goes with them
+    SEARCH = 2  # the settings of `SEARCH_FIELDS`, and stopping on evidence
+    TRIANGLE = 4  # the commands FACTORS and TRIANGLE
+    CAPACITIES = 8  # the settings of `PACKING_FIELDS`, and all the rows of `Amounts`
 
 
 class Command(enum.IntEnum):
@@ -113,8 +114,8 @@ IDENTITY_FIELDS = {
     "address_bits": 8,
     "access_bits": 8,
     "factor_bits": 8,
-    "features": 3,
-    "clock_hz": 29,
+    "features": 4,  # these were the clock's top bits, which no core is fast enough to have set
+    "clock_hz": 28,
 }
 
 COST_BITS = 48  # signed
@@ -152,10 +153,17 @@ BASIC_FIELDS = {
     "start_offset": f.UNIT_BITS,
     "random": 32,
 }
-# Two more words, each of which a core takes to be 0 unless it comes after the others.
+# Three more words, each of which counts only if it comes after those before it.
 SEARCH_FIELDS = {"spare": 4, "roam": 1, "return_worth": 11, "share": f.FACTOR_BITS}
 PACKING_FIELDS = {"unused": 16, "capacitated": 1, "toll_shift": 5, "lenience": 5, "heat": 5}
-SETTINGS_FIELDS = BASIC_FIELDS | SEARCH_FIELDS | PACKING_FIELDS
+POOL_FIELDS = {"free": 5, "anneal_worth": 5, "home": 7, "uncoupled": 2, "pool_gap": f.POOL_BITS}
+SETTINGS_FIELDS = BASIC_FIELDS | SEARCH_FIELDS | PACKING_FIELDS | POOL_FIELDS
+# What a core takes the optional settings to be if they are not sent.
+DEFAULT_SETTINGS = {
+    **dict.fromkeys([*SEARCH_FIELDS, "capacitated", *POOL_FIELDS], 0),
+    "anneal_worth": 1,
+    "home": 4,
+}
 
 
 def size(fields: Mapping[str, int]) -> int:

@@ -1,10 +1,11 @@
 """The winner-take-all step of the read-out (equation 9), and the network's cost."""
 
-from amaranth import Module, Mux, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
+from hubnet_reference.network.draws import RANDOM_BITS, Draw
 
 from ..array.tokens import Op, answer_layout, emit, slot_layout, token_layout
 from ..parts import add, later, register, staged
@@ -73,6 +74,8 @@ class Tally(wiring.Component):
     Ports
         token, answer: from the end of the chain. A token's answer comes two cycles after it.
         begin: a pulse ahead of the first slot.
+        halved, odd, random: only half of the rows may move. A hash of the random number and of
+            whether the sweeps so far are odd says which; the others' winner is the hub they have.
         done: a pulse. `cost` and `changed` are good from then until the next `begin`.
         changed: some row would rather have another hub.
     """
@@ -87,6 +90,9 @@ class Tally(wiring.Component):
                 "token": In(token_layout(geometry)),
                 "answer": In(answer_layout(geometry)),
                 "begin": In(1),
+                "halved": In(1),
+                "odd": In(1),
+                "random": In(RANDOM_BITS),
                 "done": Out(1),
                 "cost": Out(signed(geometry.cost_bits)),
                 "changed": Out(1),
@@ -109,9 +115,12 @@ class Tally(wiring.Component):
         row_at, held_2 = staged(m, row, 0, 2), later(m, token.operand[: len(row)], 2)
         mass_2 = register(m, fetch(m, self.read_node, row_at[0], valid_at[0]).mass)
         minus_price_2 = fetch(m, self.read_price, row_at[1], valid_at[1])
+        hashed = self.random[Draw.HALF.bits]
+        stays_2 = register(m, self.halved & (Cat(1, row_at[1]) & hashed >> self.odd).xor())
 
         # Stage 2: the answer is here. Its cost is too wide for one DSP block, so it takes two.
-        store(m, self.write_allocation, row_at[2], answer_2.winner, valid_at[2])
+        winner_2 = Mux(stays_2, held_2, answer_2.winner)
+        store(m, self.write_allocation, row_at[2], winner_2, valid_at[2])
         with m.If(valid_at[2] & (answer_2.winner != held_2)):
             m.d.sync += self.changed.eq(1)
         low_3 = register(m, mass_2 * answer_2.twice_cost[: f.FACTOR_BITS])

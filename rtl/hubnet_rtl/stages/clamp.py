@@ -10,13 +10,14 @@ from hubnet_reference.network import formats as f
 
 from ..parts import at_least, record, rectify, register, staged
 from ..spec.geometry import Geometry
+from .pool import pool_port
 from .ports import OUTPUT_BITS, Tables, fetch, settings_layout, store
 
 
 class Scan(enum.Enum):
     """What a pass over the columns does."""
 
-    OPEN = 0  # list every column that may be a hub
+    OPEN = 0  # list the columns of the pool
     CLAMP = 1  # set y = v − correction, clamped to [0, 1], and drop dead columns from the list
     REPLAY = 2  # give the list as it stands, for another slot
     PEEK = 3  # give each listed column's v, for `Select`
@@ -35,12 +36,15 @@ class Clamp(wiring.Component):
     projection, so clamping takes no cycles of its own.
 
     Ports
-        start: a pulse. `scan` and `blank` must be steady from the cycle after it, and `correction`
+        start: a pulse. `scan` and `fresh` must be steady from the cycle after it, and `correction`
             and `drop` from the third cycle after it, until `columns.end`.
-        blank: there is no y yet, so OPEN makes it 0.
+        pool: for OPEN, asks `Pool` about each node.
+        fresh: OPEN sets y to 1 for the hubs and to 0 for all others, and does not keep the old y.
         drop: CLAMP drops dead columns.
         potentials: for PEEK, each column's v.
-        columns: each surviving column's y, extrapolated one round ahead.
+        columns, place: each surviving column's y, extrapolated one round ahead, and where it goes
+            in the list.
+        count: the length of the list, from the cycle after `columns.end`.
     """
 
     # From `start` to the first column. The others follow a cycle apart, dropped ones included.
@@ -55,13 +59,15 @@ class Clamp(wiring.Component):
                 "start": In(1),
                 "scan": In(Scan),
                 "settings": In(settings_layout(geometry)),
-                "blank": In(1),
+                "pool": Out(pool_port(geometry)),
+                "fresh": In(1),
                 "correction": In(signed(OUTPUT_BITS)),
                 "drop": In(1),
                 "potentials": Out(column_layout(geometry)),
                 "columns": Out(column_layout(geometry)),
+                "place": Out(geometry.count_bits),
+                "count": Out(geometry.count_bits),
                 "read_live": tables.live.reader,
-                "read_node": tables.node.reader,
                 "read_potential": tables.potential.reader,
                 "read_output": tables.output.reader,
                 "write_live": tables.live.writer,
@@ -76,7 +82,7 @@ class Clamp(wiring.Component):
 
         # Stage 0: count through the list, or for OPEN through every node.
         running = Signal()
-        index, kept, live = (Signal(self._geometry.count_bits) for _ in range(3))
+        index, kept, live = Signal.like(self.count), self.place, self.count
         m.d.sync += index.eq(index + 1)
         with m.If(self.start):
             m.d.sync += [running.eq(1), index.eq(0), kept.eq(0)]
@@ -84,21 +90,21 @@ class Clamp(wiring.Component):
             m.d.sync += running.eq(0)
         valid_at = staged(m, running, 0, self.LATENCY, reset=True)
         entry_1 = fetch(m, self.read_live, index, running)
+        m.d.comb += [self.pool.valid.eq(running & opening), self.pool.node.eq(index)]
 
         # Stage 1: look the column up. The list's word comes late in the cycle, so a table that is
         # read in only one kind of pass takes its address from ahead of the multiplexer.
-        index_1 = register(m, index, self._geometry.node_bits)
-        k_1 = Mux(opening, index_1, entry_1.column)
+        k_1 = Mux(opening, register(m, index, self._geometry.node_bits), entry_1.column)
         k_at, listed_ahead_2 = staged(m, k_1, 1, 4), register(m, entry_1.ahead)
         v_2 = fetch(m, self.read_potential, entry_1.column, valid_at[1] & (clamping | peeking))
         stored_y_2 = fetch(m, self.read_output, k_1, valid_at[1] & writing)
-        node_2 = fetch(m, self.read_node, index_1, valid_at[1] & opening)
 
         # Stage 2: move towards Σy = p. OPEN and REPLAY pass the old value through unchanged.
-        old_2 = Mux(writing, Mux(opening & self.blank, 0, stored_y_2), listed_ahead_2)
+        y_2 = Mux(opening & self.fresh, Mux(self.pool.is_hub, f.ONE, 0), stored_y_2)
+        old_2 = Mux(writing, y_2, listed_ahead_2)
         corrected_2 = v_2 - Mux(clamping, self.correction, 0)
         dead_2 = clamping & self.drop & ~at_least(v_2, f.DEAD)
-        keep_at = staged(m, ~dead_2 & ~(opening & node_2.forbidden), 2, 4)
+        alive_3 = register(m, ~dead_2)
         moved_3 = register(
             m, Mux(clamping | peeking, corrected_2, old_2), self.columns.value.shape()
         )
@@ -110,15 +116,16 @@ class Clamp(wiring.Component):
             self.potentials.end.eq(valid_at[4] & ~valid_at[3]),
             self.potentials.column.eq(k_at[3]),
             self.potentials.value.eq(moved_3),
-            self.y.eq(Mux(keep_at[3], rectify(moved_3, f.HUB_FRACTION_BITS), 0)),
+            self.y.eq(Mux(alive_3, rectify(moved_3, f.HUB_FRACTION_BITS), 0)),
         ]
         store(m, self.write_output, k_at[3], self.y, valid_at[3] & writing)
+        keep_4 = register(m, Mux(opening, self.pool.pooled, alive_3))
         ahead_4 = register(m, rectify((self.y << 1) - old_3, f.HUB_FRACTION_BITS), OUTPUT_BITS)
 
         # Stage 4: write the list back, closed up over the dropped columns.
         columns = self.columns
         m.d.comb += [
-            columns.valid.eq(valid_at[4] & keep_at[4]),
+            columns.valid.eq(valid_at[4] & keep_4),
             columns.end.eq(valid_at[5] & ~valid_at[4]),
             columns.column.eq(k_at[4]),
             columns.value.eq(ahead_4),

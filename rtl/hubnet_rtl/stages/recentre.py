@@ -62,7 +62,6 @@ class Recentre(wiring.Component):
         begin: high for a cycle or more, ahead of the first slot.
         merit: each column's pull less its price, from `Step`.
         clusters: how many there are.
-        every: move every hub that is beaten, and not only the first.
         done: a pulse, after the last cluster.
         moved: some hub has moved. It is good from `done` until the next `begin`.
     """
@@ -78,7 +77,6 @@ class Recentre(wiring.Component):
                 "begin": In(1),
                 "merit": In(merit_layout(geometry)),
                 "clusters": In(geometry.count_bits),
-                "every": In(1),
                 "done": Out(1),
                 "moved": Out(1),
                 "read_node": tables.node.reader,
@@ -108,7 +106,7 @@ class Recentre(wiring.Component):
         # Stage 3: a cluster's last column is its hub. If that did not lead, the leader replaces it.
         place = Signal.like(self.clusters, reset_less=True)  # in the list of hubs
         ended = valid_at[3] & ~valid_at[2]
-        moves = ended & ~register(m, leads_2) & (self.every | ~self.moved)
+        moves = ended & ~register(m, leads_2)
         store(m, self.write_hubs, place, leader, moves)
         m.d.sync += self.done.eq(ended & (place + 1 == self.clusters))
         with m.If(self.begin):

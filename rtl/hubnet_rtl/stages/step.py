@@ -18,16 +18,14 @@ def mood_layout(geometry: Geometry) -> data.StructLayout:
     """The mood: all that the schedule and the random numbers have decided for this update."""
     return data.StructLayout(
         {
-            "random": RANDOM_BITS,  # the generator's state, from which each column's kick is hashed
+            "random": RANDOM_BITS,  # the generator's state, from which each column's jolt is hashed
             "gain": signed(f.POTENTIAL_BITS),
             "gain_shift": range(f.MAX_GAIN_SHIFT + 1),  # the gradient is divided by 4 to this power
             "unit": f.UNIT_BITS,  # the value of an allocation neuron that is fully on
-            "kick": 1,  # add a random kick to every hub neuron
-            "jolt": 1,  # and make it a large one
-            "oust": 1,  # hold one hub neuron off,
-            "ousted": geometry.node_bits,  # namely this one
-            "promote": 1,  # hold one on, unless it is ousted,
-            "promoted": geometry.node_bits,  # namely this one
+            "jolt": 1,  # add a large random number to every hub neuron
+            "oust": 1,  # hold the marked column's hub neuron off
+            "promote": 1,  # hold it on
+            "marked": geometry.node_bits,
             "target": geometry.count_bits,  # the number of hubs to aim for, or 0 for any
         }
     )
@@ -40,7 +38,7 @@ def merit_layout(geometry: Geometry) -> data.StructLayout:
 
 
 class Step(wiring.Component):
-    """v = y + feedback + gain · (pull − price) − level + kick, for one column a cycle.
+    """v = y + feedback + gain · (pull − price) − level + jolt, for one column a cycle.
 
     It also works out the correction with which `Clamp` then moves the neurons towards Σy = p.
     The *level* is the sum of those corrections so far.
@@ -122,16 +120,18 @@ class Step(wiring.Component):
         # Beside them: everything else that goes into v.
         y_3 = register(m, fetch(m, self.read_output, k_at[1], valid_at[1]))
         feedback_3 = Mux(pinned, y_3[f.FEEDBACK_SHIFT - 1 :], y_3[f.FEEDBACK_SHIFT :])
-        drift_4 = register(m, self._kick(k_at[3]) - level)
+        drift_4 = register(m, self._jolt(k_at[3]) - level)
         bias_5 = register(m, register(m, y_3 + feedback_3) + drift_4)
 
         # Stages 5 and 6: add them up. The two extremes of v are marks, for required hubs and for
         # those that `Select` has taken, so no other neuron may reach them.
-        promoted_5 = register(m, mood.promote & (k_at[4] == mood.promoted))
-        sum_5 = Mux(promoted_5, f.REQUIRED, saturate(move_5 + bias_5, f.POTENTIAL_BITS))
+        marked_5 = register(m, k_at[4] == mood.marked)
+        sum_5 = Mux(
+            marked_5 & mood.promote, f.REQUIRED, saturate(move_5 + bias_5, f.POTENTIAL_BITS)
+        )
         sum_6 = register(m, sum_5, signed(f.POTENTIAL_BITS))
         required_6 = register(m, fetch(m, self.read_node, k_at[4], valid_at[4]).required)
-        ousted_6 = register(m, mood.oust & (k_at[5] == mood.ousted))
+        ousted_6 = register(m, marked_5 & mood.oust)
         v = Signal(signed(f.POTENTIAL_BITS))
         with m.If(required_6):
             m.d.comb += v.eq(f.REQUIRED)
@@ -147,15 +147,13 @@ class Step(wiring.Component):
         self._correct(m, y_6, alive_6, valid_at[6], end_at[6], pinned)
         return m
 
-    def _kick(self, k: Value) -> Value:
+    def _jolt(self, k: Value) -> Value:
         """A Toeplitz hash of the column's number. It is the same in every round of an update."""
-        random, bits = self.mood.random, f.KICK_BITS
-        hashed = random[Draw.KICK.bits] ^ Const(1 << bits - 1, bits)
+        random, bits = self.mood.random, f.JOLT_BITS
+        hashed = random[Draw.JOLT.bits] ^ Const(1 << bits - 1, bits)
         for index, bit in enumerate(k):
             hashed ^= random[index : index + bits] & bit.replicate(bits)
-        drawn = hashed.as_signed()
-        kick = Mux(self.mood.jolt, drawn << f.JOLT_SHIFT, drawn << f.KICK_SHIFT)
-        return Mux(self.mood.kick, kick, 0)
+        return Mux(self.mood.jolt, hashed.as_signed() << f.JOLT_SHIFT, 0)
 
     def _correct(
         self, m: Module, y: Value, alive: Value, valid: Value, end: Value, pinned: Value

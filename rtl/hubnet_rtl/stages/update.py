@@ -38,6 +38,7 @@ class Update(wiring.Component):
         blank: there is no network yet, so the gradient is taken at X = 1/n. All nodes must be in
             one cluster, whose Z then meets every node's d, one term a cycle. The offsets get their
             starting value.
+        pooled, pool: update only the columns on the list of live ones, and how many it has.
         hubs_only: update only the hubs' columns. Each takes `NAMING_CYCLES` more.
         tolled: add each column's toll × the row's density, as a term that goes ahead of the others.
             It is given in the `NAMING_CYCLES`, so every column then takes those.
@@ -67,6 +68,8 @@ class Update(wiring.Component):
                 "slot": In(slot_layout(geometry)),
                 "clusters": In(geometry.count_bits),
                 "blank": In(1),
+                "pooled": In(1),
+                "pool": In(geometry.count_bits),
                 "hubs_only": In(1),
                 "tolled": In(1),
                 "density": In(geometry.address_bits),
@@ -77,6 +80,7 @@ class Update(wiring.Component):
                 "scale": Out(multiplier_port()),
                 "distances": Out(distance_port(geometry)).array(geometry.terms),
                 "read_hubs": tables.hubs.reader.array(geometry.terms),
+                "read_live": tables.live.reader,
                 "read_allocation": tables.allocation.reader,
                 "read_ledger": tables.ledger.reader,
             }
@@ -90,13 +94,15 @@ class Update(wiring.Component):
         # Stage 0: count through the columns, and through the terms of each.
         term, column = Signal(node_bits + 1), Signal(node_bits)
         far_ends = Mux(self.blank, self.settings.nodes, self.clusters)
-        columns = Mux(self.hubs_only, self.clusters, self.settings.nodes)
+        columns = Mux(self.pooled, self.pool, self.settings.nodes)
+        columns = Mux(self.hubs_only, self.clusters, columns)
         paired = ~self.blank if self._geometry.terms == 2 else Const(0, 1)
         final_term = register(m, (far_ends << directed) - 1, len(term))
         last_term = (term | paired) == (final_term | paired)
         last_column = column == register(m, columns - 1, node_bits)
         cluster = term >> directed
         listed_1 = fetch(m, self.read_hubs[0], Mux(naming, column, cluster), naming | multiplying)
+        drawn_1 = fetch(m, self.read_live, column, self.pooled).column
 
         # Stage 1: the two ends of the term's leg are the column's node, k, and the cluster's hub.
         hub_2 = register(m, Mux(self.blank, register(m, cluster, node_bits), listed_1))
@@ -106,7 +112,8 @@ class Update(wiring.Component):
             legs.append(_Leg(second_2, directed, paired & (term != final_term)))
         k_2 = Signal(node_bits, reset_less=True)
         with m.If(register(m, naming) | ~self.hubs_only):
-            m.d.sync += k_2.eq(Mux(self.hubs_only, listed_1, register(m, column)))
+            k_1 = Mux(self.pooled, drawn_1, register(m, column))
+            m.d.sync += k_2.eq(Mux(self.hubs_only, listed_1, k_1))
 
         with m.FSM():
 

@@ -19,11 +19,11 @@ async def takes_hubs_in_order_of_potential(dut: Any, seed: int) -> None:
     levels = [f.OUSTED, -1, f.ONE // 2 - 1, f.ONE // 2, f.REQUIRED - 1, f.REQUIRED]
     net.potential = rng.choice(levels[: rng.integers(1, len(levels) + 1)], net.c.n)
     net.live = np.sort(rng.permutation(net.c.n)[: rng.integers(1, net.c.n + 1)])
-    net.target = int(rng.choice([0, 0, 1, 3, net.c.n]))
+    net.mood.target = int(rng.choice([0, 0, 1, 3, net.c.n]))
     potentials = bench.tables["potential"] = dict(enumerate(net.potential.tolist()))
     await bench.reset()
 
-    await bench.tick(start=1, target=net.target)
+    await bench.tick(start=1, target=net.mood.target)
     while bench["scan"]:  # we stand in for `Clamp`
         for _ in range(Clamp.OUTPUT_LATENCY - 1):
             await bench.tick(start=0, potentials={})

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubnet_reference.network import formats as f
 from hubnet_rtl.array.tokens import Op
-from hubnet_rtl.stages.step import Step
+from hubnet_rtl.stages.step import Step, mood_layout
 
 from .harness import GEOMETRY, Harness, model_of
 
@@ -16,24 +16,17 @@ from .harness import GEOMETRY, Harness, model_of
 @cocotb.parametrize(seed=range(24))
 async def moves_the_hub_neurons(dut: Any, seed: int) -> None:
     bench, net, rng = Harness(dut, Step(GEOMETRY)), model_of(seed), np.random.default_rng(seed)
-    n, gain = net.c.n, int(rng.integers(-(2**15), 2**15))
-    kick_shift = (None, f.KICK_SHIFT, f.JOLT_SHIFT)[seed % 3]
-    net.gain_shift, net.target = int(rng.integers(f.MAX_GAIN_SHIFT + 1)), int(rng.integers(4))
-    net.ousted = int(rng.integers(-1, n))
-    net.promotes, net.promoted = seed % 4 > 0, int(rng.integers(n))
-    if seed % 4 == 1:
-        net.ousted = net.promoted
+    n, mood = net.c.n, net.mood
+    mood.gain, mood.jolt = int(rng.integers(-(2**15), 2**15)), bool(seed % 2)
+    mood.gain_shift, mood.target = int(rng.integers(f.MAX_GAIN_SHIFT + 1)), int(rng.integers(4))
+    mood.oust, mood.promote, mood.marked = seed % 3 == 1, seed % 3 == 2, int(rng.integers(n))
     bench.tables["price"] = dict(enumerate((-net.c.price).tolist()))
     bench.tables["node"] = {k: {"required": int(net.c.required[k])} for k in range(n)}
-    mood = {"random": net.random, "gain": gain, "gain_shift": net.gain_shift, "target": net.target}
-    mood |= {"kick": kick_shift is not None, "jolt": kick_shift == f.JOLT_SHIFT}
-    mood |= {"oust": net.ousted >= 0, "ousted": max(net.ousted, 0)}
-    mood |= {"promote": net.promotes, "promoted": net.promoted}
     await bench.reset()
-    await bench.tick(mood=mood, clear=1)
+    await bench.tick(mood={name: getattr(mood, name) for name, _ in mood_layout(GEOMETRY)}, clear=1)
 
     for _ in range(3):  # each round shows the level that the one before left
-        excess = rng.integers(-f.ONE, f.ONE, n) * 4**net.gain_shift * rng.choice([1, 1, 99], n)
+        excess = rng.integers(-f.ONE, f.ONE, n) * 4**mood.gain_shift * rng.choice([1, 1, 99], n)
         net.pull = (net.c.price + excess << f.COLUMN_SHIFT).clip(0, 2**32 - 1)
         net.output = rng.integers(f.ONE + 1, size=n)
         bench.tables["output"] = dict(enumerate(net.output.tolist()))
@@ -53,9 +46,9 @@ async def moves_the_hub_neurons(dut: Any, seed: int) -> None:
             assert bench["done"] == (age == Step.DONE_LATENCY)
 
         level = net.level
-        net.step(gain, kick_shift)
+        net.step()
         due = [(given[k] + Step.LATENCY, k, net.potential[k]) for k in range(n)]
         assert bench.writes["potential"] == due
-        assert bench["may_drop"] == ((net.potential >= f.DEAD).sum() >= max(net.target, 1))
+        assert bench["may_drop"] == ((net.potential >= f.DEAD).sum() >= max(mood.target, 1))
         net.clamp(may_drop=False)
         assert bench["correction"] == net.level - level

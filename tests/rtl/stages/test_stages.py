@@ -9,6 +9,7 @@ from hubnet_benches.stages.harness import GEOMETRY
 from hubnet_rtl.stages.clamp import Clamp
 from hubnet_rtl.stages.group import Group
 from hubnet_rtl.stages.keep import Keep
+from hubnet_rtl.stages.pool import Pool
 from hubnet_rtl.stages.select import Select
 from hubnet_rtl.stages.step import Step
 from tests.support.instances import random_problem
@@ -21,7 +22,8 @@ PROBLEMS = [
     random_problem(5, required={0, 4}),
 ]
 FAULTS = {
-    Step: ("self._kick(k_at[3])", "self._kick(k_at[2])"),
+    Step: ("self._jolt(k_at[3])", "self._jolt(k_at[2])"),
+    Pool: ("m.If(valid_at[2])", "m.If(valid_at[1])"),
     Clamp: ("at_least(v_2, f.DEAD)", "at_least(v_2, 2 * f.DEAD)"),
     Select: ("f.ONE // 2", "f.ONE"),
     Group: ("(hub_at[2] == hub_at[3])", "0"),
