@@ -20,7 +20,7 @@ template <typename Word> class ClusterSums {
 
     // `move(node, from, to)` must take the node's row out of one sum and add it to the other.
     void follow(const Network &net, auto move) {
-        find_places(net.hubs);
+        if (net.hubs != hubs) find_places(net.hubs);
         for (size_t node = 0; node < place.size(); node++) {
             const int from = place[node], to = place_of_hub[net.allocation[node]];
             if (from != to) move(node, &sums[from * length], &sums[to * length]);
@@ -33,7 +33,8 @@ template <typename Word> class ClusterSums {
 
     // A new hub takes over the sum of the cluster that it was in, unless that cluster's hub stays.
     // Then a hub that moves within its cluster moves no row.
-    void find_places(const std::vector<i32> &hubs) {
+    void find_places(const std::vector<i32> &new_hubs) {
+        hubs = new_hubs;
         owner.resize(std::max(owner.size(), hubs.size() + 1), -1);
         sums.resize(owner.size() * length);
         for (i32 &hub : owner)
@@ -49,6 +50,7 @@ template <typename Word> class ClusterSums {
     }
 
     size_t length;
+    std::vector<i32> hubs;
     std::vector<i32> place, place_of_hub;  // in `sums`
     std::vector<i32> owner;                // the hub of each sum, or -1
     std::vector<i32> homeless;             // scratch

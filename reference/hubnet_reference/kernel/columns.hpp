@@ -35,13 +35,28 @@ inline Ints greater(Ints a, Ints b) { return a > b ? a : b; }
 inline Ints within(Ints a, i32 low, i32 high) { return lesser(greater(a, all(low)), all(high)); }
 inline i32 within(i32 a, i32 low, i32 high) { return std::min(std::max(a, low), high); }
 
-// The sum of a vector's elements. It is folded into four first, which takes whole-vector additions.
-inline u32 total(Sums parts) {
-    typedef u32 Four __attribute__((vector_size(16)));
+typedef u32 Four __attribute__((vector_size(16)));
+
+// A vector's elements, added up into four.
+inline Four folded(Sums parts) {
     Four quarters[WIDTH / 4], sum = {};
     __builtin_memcpy(quarters, &parts, sizeof parts);
     for (const Four quarter : quarters) sum += quarter;
+    return sum;
+}
+
+inline u32 total(Sums parts) {
+    const Four sum = folded(parts);
     return sum[0] + sum[1] + sum[2] + sum[3];
+}
+
+// Four vectors' totals. Transposing them lets whole vectors be added to the end.
+inline Four totals(const Sums (&parts)[4]) {
+    const Four a = folded(parts[0]), b = folded(parts[1]);
+    const Four c = folded(parts[2]), d = folded(parts[3]);
+    const Four ab = Four{a[0], b[0], a[1], b[1]} + Four{a[2], b[2], a[3], b[3]};
+    const Four cd = Four{c[0], d[0], c[1], d[1]} + Four{c[2], d[2], c[3], d[3]};
+    return Four{ab[0], ab[1], cd[0], cd[1]} + Four{ab[2], ab[3], cd[2], cd[3]};
 }
 
 // Each column is padded to a whole number of vectors. The padding rows have no mass, so whatever

@@ -267,7 +267,7 @@ class Model {
     i64 price(int k) const { return packer ? packer->rebated(k, in.price[k]) : in.price[k]; }
     u32 toll(int k) const { return tolled ? packer->toll[k] : 0; }
 
-    void multiply(int k, u32 own) { field.multiply(k, net.allocation[k], own, toll(k)); }
+    void multiply(int k, u32 own) { field.multiply(k, own, toll(k)); }
 
     void multiply_hubs() {
         for (const int k : net.hubs) multiply(k, in.transfer);

@@ -13,7 +13,7 @@ namespace network {
 
 class Projection {
   public:
-    explicit Projection(const Inputs &in) : offset(in.n), filled(in.n), off(in.n) {
+    explicit Projection(const Inputs &in) : offset(in.n), filled(in.n), on(in.n), off(in.n) {
         std::fill_n(offset.values(), in.n, in.schedule.start_offset * START_OFFSET_UNIT);
     }
 
@@ -22,47 +22,58 @@ class Projection {
     // This leaves each live column's pull with its neuron.
     void project(const Field &field, const Columns &mass, i32 unit, Neurons &live) {
         const int height = field.height();
-        const Ints *m = mass.column();
         Ints *base = offset.column(), *sum = filled.column();
         std::fill_n(sum, height, all(0));
-        int offs = 0;
+        int ons = 0, offs = 0;
         for (int at = 0; at < live.count; at++) {
-            off[offs] = at;
-            offs += !live.ahead[at];
-            if (!live.ahead[at]) continue;
-            const i32 ceiling = live.ahead[at] * unit >> HUB_FRACTION_BITS;
-            const Ints *g = field.column(live.column[at]);
-            Sums pulls = {};
-            for (int i = 0; i < height; i++) {
-                const Ints u = greater(base[i] - g[i], all(0)), x = lesser(u, all(ceiling));
-                sum[i] += x;
-                pulls += Sums(m[i]) * Sums((u - x) >> PULL_SHIFT);
-            }
-            live.pull[at] = total(pulls);
+            on[ons] = off[offs] = at;
+            ons += live.ahead[at] != 0;
+            offs += live.ahead[at] == 0;
         }
-        int next = 0;
-        for (; next + 4 <= offs; next += 4) pull_on<4>(field, m, &off[next], live);
-        for (; next < offs; next++) pull_on<1>(field, m, &off[next], live);
+        project_all<true>(field, mass, unit, on.data(), ons, live);
+        project_all<false>(field, mass, unit, off.data(), offs, live);
         for (int i = 0; i < height; i++)
             base[i] = within((2 * base[i] + unit - sum[i]) >> 1, 0, FIELD_MAX);
     }
 
   private:
-    // The pulls of COUNT columns whose hub neurons are off, as most are. Such a column has no x to
-    // add up, and several together can share each load of the offsets and the masses.
-    template <int COUNT>
-    void pull_on(const Field &field, const Ints *m, const i32 *places, Neurons &live) const {
-        const Ints *base = offset.column(), *g[COUNT];
-        for (int c = 0; c < COUNT; c++) g[c] = field.column(live.column[places[c]]);
-        Sums pulls[COUNT] = {};
-        for (int i = 0, height = field.height(); i < height; i++)
-            for (int c = 0; c < COUNT; c++)
-                pulls[c] += Sums(m[i]) * Sums(greater(base[i] - g[c][i], all(0)) >> PULL_SHIFT);
-        for (int c = 0; c < COUNT; c++) live.pull[places[c]] = total(pulls[c]);
+    // Several columns at a time can share each load of the offsets and the masses.
+    template <bool ON>
+    void project_all(const Field &field, const Columns &mass, i32 unit, const i32 *places,
+                     int count, Neurons &live) {
+        for (; count >= 4; count -= 4, places += 4) project<ON, 4>(field, mass, unit, places, live);
+        if (count == 3) project<ON, 3>(field, mass, unit, places, live);
+        if (count == 2) project<ON, 2>(field, mass, unit, places, live);
+        if (count == 1) project<ON, 1>(field, mass, unit, places, live);
     }
 
-    Columns filled;        // each row's Σx
-    std::vector<i32> off;  // the places in the list of the columns whose neurons are off
+    // Most hub neurons are not ON, and their columns have no x to add up.
+    template <bool ON, int COUNT>
+    void project(const Field &field, const Columns &mass, i32 unit, const i32 *places,
+                 Neurons &live) {
+        const Ints *m = mass.column(), *base = offset.column(), *g[COUNT];
+        Ints *sum = filled.column(), ceiling[COUNT];
+        Sums pulls[4] = {};
+        for (int c = 0; c < COUNT; c++) {
+            g[c] = field.column(live.column[places[c]]);
+            ceiling[c] = all(live.ahead[places[c]] * unit >> HUB_FRACTION_BITS);
+        }
+        for (int i = 0, height = field.height(); i < height; i++) {
+            Ints xs = {};
+            for (int c = 0; c < COUNT; c++) {
+                const Ints u = greater(base[i] - g[c][i], all(0));
+                const Ints x = ON ? lesser(u, ceiling[c]) : all(0);
+                xs += x;
+                pulls[c] += Sums(m[i]) * Sums((u - x) >> PULL_SHIFT);
+            }
+            if (ON) sum[i] += xs;
+        }
+        const Four sums = totals(pulls);
+        for (int c = 0; c < COUNT; c++) live.pull[places[c]] = sums[c];
+    }
+
+    Columns filled;            // each row's Σx
+    std::vector<i32> on, off;  // the places in the list of the columns of each kind
 };
 
 }  // namespace network

@@ -23,16 +23,17 @@ namespace network {
 class Recentring {
   public:
     explicit Recentring(const Inputs &inputs)
-        : in(inputs), n(in.n), by_cluster(n, n), by_cluster_at_best(by_cluster), members(n) {}
+        : in(inputs), n(in.n), coarse(n * n), by_cluster(n, n), by_cluster_at_best(by_cluster),
+          members(n) {
+        for (size_t at = 0; at < n * n; at++) coarse[at] = in.access[at] >> DROPPED_BITS;
+    }
 
     // The field must have gathered this network.
     void survey(const Network &net) {
         by_cluster.follow(net, [&](size_t i, u32 *__restrict from, u32 *__restrict to) {
-            const u32 *__restrict c = &in.access[i * n], mass = in.mass[i];
-            for (size_t k = 0; k < n; k++) {
-                const u32 weighed = mass * (c[k] >> DROPPED_BITS);
-                from[k] -= weighed, to[k] += weighed;
-            }
+            const u16 *__restrict c = &coarse[i * n];
+            const u32 mass = in.mass[i];
+            for (size_t k = 0; k < n; k++) from[k] -= mass * c[k], to[k] += mass * c[k];
         });
         for (const int hub : net.hubs) members[hub].assign(1, hub);  // first, so that it wins a tie
         for (int i = 0; i < in.n; i++)
@@ -43,35 +44,25 @@ class Recentring {
     void recall() { by_cluster = by_cluster_at_best; }
 
     // `toll(k)` and `price(k)` are as the hub neurons have them.
-    int centre_of(int hub, Field &field, auto toll, auto price) {
+    int centre_of(int hub, const Field &field, auto toll, auto price) {
         const std::vector<i32> &rows = members[hub];
-        if (rows.size() == 1) return hub;
-        const i64 mass = gather(rows, field.traffic, field.legs_of(hub, hub, 0, 0).size());
+        const int size = rows.size();
+        if (size == 1) return hub;
+        for (Columns *one : {&own.mass, &own.access, &own.field}) one->reshape(size, 1);
+        own.mass.column()[own.mass.height() - 1] = all(0);
+        pick(rows, in.mass, own.mass);
 
-        const u32 *access = by_cluster.of(hub);
-        i64 least = INT64_MAX;
-        estimates.clear();
-        for (const int k : rows) {
-            const std::vector<u32> &legs = field.legs_of(k, hub, 0, toll(k));
-            u64 transfer = 0;
-            for (size_t term = 0; term < legs.size(); term++)
-                transfer += u64(between[term]) * legs[term];
-            const i64 routing = (i64(access[k]) << DROPPED_BITS) + i64(transfer >> ACCESS_SHIFT);
-            estimates.push_back(in.forbidden[k] ? INT64_MAX : routing + price(k) * COST_UNIT);
-            least = std::min(least, estimates.back());
-        }
-
-        const i64 doubt = mass * ROW_DOUBT + 2 * COST_UNIT;
-        rivals.clear();
-        for (size_t at = 0; at < rows.size(); at++)
-            if (estimates[at] <= least + doubt) rivals.push_back(rows[at]);
+        shortlist(rows, field, toll, price);
         if (rivals.size() == 1) return rivals[0];
 
+        field.copy_terms(own.traffic, size, [&](int at) { return rows[at]; });
         i64 highest = INT64_MIN;
         int centre = hub;
         for (const int k : rivals) {
-            const i64 pull = weigh(rows, field.access.values(k), field.legs_of(k, hub, 0, toll(k)));
-            if (const i64 merit = (pull >> COLUMN_SHIFT) - price(k); merit > highest)
+            pick(rows, field.access.values(k), own.access);
+            own.traffic.multiply(own.field.column(), own.access.column(),
+                                 field.legs(k, hub, 0, toll(k)));
+            if (const i64 merit = (pull() >> COLUMN_SHIFT) - price(k); merit > highest)
                 highest = merit, centre = k;
         }
         return centre;
@@ -81,54 +72,71 @@ class Recentring {
     // The estimates are in units of mass × C. C loses some low bits so that their sum fits a word.
     static constexpr int DROPPED_BITS = ACCESS_BITS + TOTAL_MASS_BITS - 32;
     static constexpr i64 COST_UNIT = 1 << PRICE_SHIFT;
-    // A row's error spans less than this many steps of C: those of a pull, and the dropped ones.
-    static constexpr int ROW_DOUBT = (2 << PULL_SHIFT) + (1 << DROPPED_BITS);
+    // A row's error spans less than this many steps of C: those of a pull, the dropped ones, and
+    // those of the legs, which the estimates do not round.
+    static constexpr int ROW_DOUBT =
+        (2 << PULL_SHIFT) + (1 << DROPPED_BITS) + (1 << (FACTOR_BITS - ACCESS_SHIFT));
 
-    static void pick(const std::vector<i32> &rows, const auto *from, i32 *to) {
-        for (size_t at = 0; at < rows.size(); at++) to[at] = from[rows[at]];
+    static void pick(const std::vector<i32> &rows, const auto *from, Columns &to) {
+        i32 *__restrict picked = to.values();
+        for (size_t at = 0; at < rows.size(); at++) picked[at] = from[rows[at]];
     }
 
-    // Copy the cluster's rows together, work out its T, and return its mass.
-    i64 gather(const std::vector<i32> &rows, const Columns &traffic, size_t terms) {
-        for (Columns *one : {&own.mass, &own.access, &own.field}) one->reshape(rows.size(), 1);
-        const int height = own.mass.height();
-        own.mass.column()[height - 1] = all(0);
-        pick(rows, in.mass, own.mass.values());
-        own.traffic.reshape(rows.size(), terms);
-        between.resize(terms);
-        for (size_t term = 0; term < terms; term++) {
-            pick(rows, traffic.values(term), own.traffic.values(term));
-            Sums sum = {};
-            for (int i = 0; i < height; i++)
-                sum += Sums(own.mass.column()[i]) * Sums(own.traffic.column(term)[i]);
-            between[term] = total(sum);
+    // Estimate the cluster's cost with each of its nodes as hub, and list the `rivals`: those whose
+    // estimate is within rounding of the least. The first row is the hub's.
+    void shortlist(const std::vector<i32> &rows, const Field &field, auto toll, auto price) {
+        const size_t size = rows.size();
+        const i32 *mass = own.mass.values();
+        const auto weighed = [&](const u16 *z) {
+            u32 sum = 0;
+            for (size_t at = 0; at < size; at++) sum += u32(mass[at]) * z[rows[at]];
+            return i64(sum);
+        };
+        estimates.assign(size, 0);
+        i64 *__restrict estimate = estimates.data();
+        for (const Term term : field.terms) {
+            if (term.hub == rows[0]) continue;  // that traffic moves with the hub
+            const i64 between = weighed(term.traffic);
+            for (size_t at = 0; at < size; at++) estimate[at] += between * term.distance(rows[at]);
         }
-        Sums mass = {};
-        for (int i = 0; i < height; i++) mass += Sums(own.mass.column()[i]);
-        return total(mass);
+
+        const i64 load = in.density ? weighed(in.density) : 0;
+        const u32 *access = by_cluster.of(rows[0]);
+        i64 least = INT64_MAX, doubt = 2 * COST_UNIT;
+        for (size_t at = 0; at < size; at++) {
+            const int k = rows[at];
+            const i64 transfer = u64(estimate[at]) * in.transfer >> FACTOR_BITS;
+            const i64 products = (transfer + load * toll(k)) >> ACCESS_SHIFT;
+            const i64 routing = (i64(access[k]) << DROPPED_BITS) + products;
+            estimate[at] = in.forbidden[k] ? INT64_MAX : routing + price(k) * COST_UNIT;
+            least = std::min(least, estimate[at]);
+            doubt += mass[at] * ROW_DOUBT;
+        }
+        rivals.clear();
+        for (size_t at = 0; at < size; at++)
+            if (estimate[at] <= least + doubt) rivals.push_back(rows[at]);
     }
 
-    // The pull of the cluster's rows on one column, rounded as the lanes round it.
-    u32 weigh(const std::vector<i32> &rows, const i32 *access, const std::vector<u32> &legs) {
-        pick(rows, access, own.access.values());
-        Ints *g = own.field.column();
-        multiply_column(g, own.access.column(), own.traffic, legs);
+    // The pull of the cluster's rows on the column in hand, rounded as the lanes round it.
+    u32 pull() const {
+        const Ints *m = own.mass.column(), *g = own.field.column();
         Sums pulls = {};
         for (int i = 0; i < own.field.height(); i++)
-            pulls += Sums(own.mass.column()[i]) * Sums((FIELD_MAX - g[i]) >> PULL_SHIFT);
+            pulls += Sums(m[i]) * Sums((FIELD_MAX - g[i]) >> PULL_SHIFT);
         return total(pulls);
     }
 
     const Inputs &in;
     const size_t n;
+    std::vector<u16> coarse;                          // C by row, without the dropped bits
     ClusterSums<u32> by_cluster, by_cluster_at_best;  // Σ mass·C, in every column
     std::vector<std::vector<i32>> members;            // by hub
 
     // These are for the cluster in hand.
     struct {
-        Columns mass, traffic, access, field;
+        Columns mass, access, field;
+        Terms traffic;
     } own;
-    std::vector<u32> between;  // its row of T
     std::vector<i64> estimates;
     std::vector<i32> rivals;
 };

@@ -8,43 +8,32 @@
 #include "cluster_sums.hpp"
 #include "columns.hpp"
 #include "group.hpp"
+#include "pairs.hpp"
+#include "products.hpp"
 
 namespace network {
 
-// BLOCK vectors of one column of G = C + Z·d, from `top` down. Their sums stay in registers.
-template <int BLOCK>
-inline void multiply_block(Ints *g, const Ints *c, const Columns &z, const std::vector<u32> &legs,
-                           int top) {
-    Sums sums[BLOCK] = {};
-    const Ints *term = z.column() + top;
-    for (const u32 leg : legs) {
-        for (int b = 0; b < BLOCK; b++) sums[b] += Sums(term[b]) * leg;
-        term += z.height();
-    }
-    for (int b = 0; b < BLOCK; b++)
-        g[top + b] = (c[top + b] + Ints(rounded(sums[b], ACCESS_SHIFT))) >> 1;
-}
+// One term of Z·d: a column of Z, and the distances that it is multiplied by.
+struct Term {
+    const u16 *traffic;    // by row
+    const u16 *distances;  // by column, `stride` apart
+    size_t stride;
+    int hub;  // of its cluster
 
-inline void multiply_column(Ints *g, const Ints *c, const Columns &z,
-                            const std::vector<u32> &legs) {
-    int top = 0;
-    for (; top + 4 <= z.height(); top += 4) multiply_block<4>(g, c, z, legs, top);
-    for (; top < z.height(); top++) multiply_block<1>(g, c, z, legs, top);
-}
+    u32 distance(size_t k) const { return distances[k * stride]; }
+};
 
 class Field {
   public:
     explicit Field(const Inputs &inputs)
-        : access(inputs.n, inputs.n), in(inputs), n(in.n), planes(in.planes), pairs(planes * n * n),
-          by_cluster(n, planes * n), by_cluster_at_best(by_cluster), place(n, -1) {
+        : access(inputs.n, inputs.n), in(inputs), n(in.n), planes(in.planes), pairs(in), zeros(n),
+          by_cluster(n, pairs.length), by_cluster_at_best(by_cluster), place(n, -1) {
         transpose(in.access, access.values(), n, access.height() * WIDTH);
-        for (size_t plane = 0; plane < planes; plane++)
-            transpose(in.pairs + plane * n * n, &pairs[plane * n], n, planes * n);
         field.reshape(n, 0);
     }
 
-    Columns access;   // C
-    Columns traffic;  // Z, with a column for each cluster and plane, and then any densities
+    Columns access;           // C
+    std::vector<Term> terms;  // one for each cluster and plane
 
     int height() const { return field.height(); }
     const Ints *column(int k) const { return field.column(place[k]); }
@@ -52,53 +41,54 @@ class Field {
 
     // Z = S·X. The columns that follow are the gradient at this network.
     void gather(const Network &net) {
-        const size_t length = planes * n;
-        by_cluster.follow(net, [&](size_t j, u16 *__restrict from, u16 *__restrict to) {
-            const u16 *__restrict s = &pairs[j * length];
-            for (size_t i = 0; i < length; i++) from[i] -= s[i], to[i] += s[i];
-        });
-        hubs = net.hubs;
-        legs.resize(hubs.size() * planes + bool(in.density));
-        traffic.reshape(n, legs.size());
-        int term = 0;
-        for (const int hub : hubs)
+        if (net.allocation == gathered) return;
+        gathered = net.allocation;
+        by_cluster.follow(net, [&](size_t j, u16 *from, u16 *to) { pairs.move(j, from, to); });
+        terms.clear();
+        for (const int hub : net.hubs)
             for (size_t plane = 0; plane < planes; plane++)
-                std::copy_n(by_cluster.of(hub) + plane * n, n, traffic.values(term++));
-        if (in.density) std::copy_n(in.density, n, traffic.values(term));
+                terms.push_back(term(by_cluster.of(hub) + plane * n, hub, plane));
+        copy_terms(all_rows, n, [](int i) { return i; });
     }
 
     // The search goes back to its best network often, so that one's Z is kept.
     void remember() { by_cluster_at_best = by_cluster; }
-    void recall() { by_cluster = by_cluster_at_best; }
+    void recall() { by_cluster = by_cluster_at_best, gathered.clear(); }
 
-    // Plane 0 is what a node sends, so its leg goes from column k to the hub. Plane 1 comes back.
-    // With one plane d is symmetric, and the hub's row is the more likely to be in the cache.
-    u32 leg(size_t k, size_t hub, size_t plane, u32 factor) const {
-        const u32 distance = in.distances[plane + 1 == planes ? hub * n + k : k * n + hub];
-        return rounded(distance * factor, FACTOR_BITS);
+    // Copy out Z for some rows. One more term takes any densities, and zeros make the count even.
+    void copy_terms(Terms &copy, int rows, auto row_at) const {
+        const size_t count = terms.size() + bool(in.density);
+        copy.assign(rows, count + count % 2, [&](size_t at) {
+            const u16 *other = at < count ? in.density : zeros.data();
+            const u16 *z = at < terms.size() ? terms[at].traffic : other;
+            return [=](int i) -> u32 { return z[row_at(i)]; };
+        });
     }
 
-    // The d of column k's Z·d. The factor on the leg to k's own hub is `own`.
-    const std::vector<u32> &legs_of(int k, int own_hub, u32 own, u32 toll) {
-        u32 *next = legs.data();
-        for (const int hub : hubs)
-            for (size_t plane = 0; plane < planes; plane++)
-                *next++ = leg(k, hub, plane, hub == own_hub ? own : in.transfer);
-        if (in.density) *next = toll;
-        return legs;
+    // The d of column k's Z·d, term by term. The factor on the leg to k's own hub is `own`.
+    auto legs(int k, int own_hub, u32 own, u32 toll) const {
+        const u32 transfer = in.transfer;
+        return [=, first = terms.data(), count = terms.size()](size_t at) {
+            if (at >= count) return at == count ? toll : 0;
+            const u32 factor = first[at].hub == own_hub ? own : transfer;
+            return rounded(first[at].distance(k) * factor, FACTOR_BITS);
+        };
     }
 
-    void multiply(int k, int own_hub, u32 own, u32 toll) {
-        multiply_column(open(k), access.column(k), traffic, legs_of(k, own_hub, own, toll));
+    void multiply(int k, u32 own, u32 toll) {
+        all_rows.multiply(open(k), access.column(k), legs(k, gathered[k], own, toll));
     }
 
     // At X = 1/n a row's Z is the same towards every node, so the legs can be summed first.
     void multiply_first(int k) {
-        std::ranges::fill(legs, 0);
-        for (size_t plane = 0; plane < planes; plane++)
+        all_rows.multiply(open(k), access.column(k), [&](size_t plane) {
+            if (plane >= planes) return 0u;
+            const Term way = term(nullptr, k, planes - 1 - plane);  // the same legs, from k's end
+            u32 sum = 0;
             for (size_t l = 0; l < n; l++)
-                legs[plane] += leg(l, k, planes - 1 - plane, in.schedule.share);
-        multiply_column(open(k), access.column(k), traffic, legs);
+                sum += rounded(way.distance(l) * u32(in.schedule.share), FACTOR_BITS);
+            return sum;
+        });
     }
 
     // No column is read until it has been worked out again.
@@ -108,6 +98,13 @@ class Field {
     }
 
   private:
+    // Plane 0 is what a node sends, so its leg goes from the column to the hub. Plane 1 comes back.
+    // With one plane d is symmetric, and the hub's row is the quicker to read.
+    Term term(const u16 *traffic, int hub, size_t plane) const {
+        if (plane + 1 == planes) return {traffic, in.distances + hub * n, 1, hub};
+        return {traffic, in.distances + hub, n, hub};
+    }
+
     // The columns in use lie together, so that they stay in the cache.
     Ints *open(int k) {
         if (place[k] < 0) {
@@ -120,12 +117,13 @@ class Field {
 
     const Inputs &in;
     const size_t n, planes;
-    std::vector<u16> pairs;  // S, as [j][plane][i]
+    Pairs pairs;
+    std::vector<u16> zeros;
     ClusterSums<u16> by_cluster, by_cluster_at_best;
-    Columns field;                  // G, in the columns that are `opened`
+    std::vector<i32> gathered;  // the allocation that `terms` are for
+    Terms all_rows;
+    Columns field;                   // G, in the columns that are `opened`
     std::vector<i32> place, opened;  // each column's place in `field`, and the column at each place
-    std::vector<i32> hubs;          // of the network that was gathered
-    std::vector<u32> legs;
 };
 
 }  // namespace network
