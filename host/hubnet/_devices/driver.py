@@ -56,8 +56,8 @@ class Driver(Device):
         c = quantise(problem)
         check_fit(c, self.geometry, self._link.name)
         schedule = plan(c, method, seed, rounds)
-        outdated = Feature.SEARCH not in self._features
-        if outdated and schedule.return_worth:
+        outdated = Feature.POOL not in self._features
+        if Feature.SEARCH not in self._features and schedule.return_worth:
             schedule = replace(schedule, updates=_UPDATES_OF_AN_OLD_CORE, return_worth=0)
         self._stopped_at, self._uploaded = None, 0
         for _ in range(_ATTEMPTS):

@@ -1,5 +1,6 @@
 """The network's settings. They follow from the method, from n and from the data's statistics."""
 
+import functools
 import hashlib
 import math
 from dataclasses import dataclass
@@ -32,15 +33,29 @@ _PACES = {
     50: _Pace(0.05933, 0.30741, 0.72),
     100: _Pace(0.044, 0.27, 0.72),
 }
-_TINY, _SMALL = 7, 60  # nodes
+_SMALL, _LARGE = 60, 256  # nodes
 _UPDATES_IN_AN_ANNEAL = {"anneal": 3, "hn": 1, "hn-star": 2}
 _UPDATES_IN_A_DESCENT = 12  # HN has no randomness, and has long settled by then
-# Returns to the best network that end a run. Small problems are cheap, so they are asked for more.
-_FEWEST_RETURNS, _MOST_RETURNS, _RETURNS_TIMES_NODES = 14, 128, 800
+_TINY = 7  # nodes; so few need no roaming
 _MISSING_TO_ROAM = 0.05  # of the roads
+# Returns to the best network that end a run. Small problems are cheap, so they are asked for more.
+_FEWEST_RETURNS, _MOST_RETURNS, _RETURNS_TIMES_NODES = 10, 128, 1000
 # With capacities, in multiples of `unit`: a toll's step if a column's excess demand is all the
 # flow, the first fine on a node that does not fit, and the most noise on an average node's choice.
 _TOLL_STEP, _FINE, _HEAT = 8, 1.5, 32
+
+
+class _Search(NamedTuple):
+    """How `anneal` spends its effort. The defaults suit small maps."""
+
+    returns: int  # to the best network, that end a run
+    patience: int = 2048  # anneals in vain that end it
+    cap: int = 16384  # updates
+    gain: float = 1.3  # as a multiple of the pace's
+    pool: int = 24  # columns that are drawn evenly, besides the hubs and those drawn by mass
+    home: int = 8  # as in `Schedule`, like the next two
+    uncoupled: int = 0
+    roam: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,23 +102,20 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
         per_mass = hubs * spread * 2 ** (f.PRICE_SHIFT - 1) / max(int(c.mass.sum()), 1)
         radius = max(radius, hub_cost / 4, per_mass / 4)
 
-    sizes, paces = np.log(list(_PACES)), np.log(list(_PACES.values()))
-    pace = _Pace(*(math.exp(np.interp(math.log(c.n), sizes, values)) for values in paces.T))
+    pace, explore = _pace(c.n), method == "anneal"
+    search = _search(c, hubs) if explore else _Search(returns=1, gain=1, pool=c.n)
     # Larger problems have more hubs that nearly tie, so they get more rounds to settle them.
     per_update, settle = (16, 9) if c.n <= _SMALL else (32, 12)
     unit = min(max(round(radius * pace.unit), 16), f.MAX_UNIT)
 
     cluster_mass = max(int(c.mass.sum()), 1) / hubs
-    gain = pace.gain * f.ONE * 2 ** (f.PRICE_SHIFT - 1) / (unit * cluster_mass)
+    gain = search.gain * pace.gain * f.ONE * 2 ** (f.PRICE_SHIFT - 1) / (unit * cluster_mass)
     gain_shift = min(max(math.floor(-math.log(gain, 4)), 0), f.MAX_GAIN_SHIFT)
     mantissa = 1 if method == "hn-star" else gain * 4**gain_shift  # HN* draws from ±full scale
     # The offsets will settle most of the way across a cluster, and further if hubs are dear.
     offset = pace.offset * radius + max(hub_cost - radius, 0)
-    # Tiny problems need no roaming, and with capacities the swaps already bring in each node.
-    is_plain_anneal = method == "anneal" and c.n > _TINY and not c.sizes
-    roam = is_plain_anneal and bool(c.missing_share >= _MISSING_TO_ROAM)
     return Schedule(
-        updates=_updates(method, rounds, per_update, roam=roam),
+        updates=_updates(method, rounds, per_update, search.cap),
         period=_UPDATES_IN_AN_ANNEAL[method],
         rounds=per_update,
         settle=settle,
@@ -112,15 +124,15 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
         gain_shift=gain_shift,
         start_offset=min(round(offset / f.START_OFFSET_UNIT), 2**f.UNIT_BITS - 1),
         random=_scramble(int(seed)),
-        explore=method == "anneal",
+        explore=explore,
         climb=method == "hn-star",
-        roam=roam,
+        roam=search.roam,
         share=c.transfer // c.n,
-        return_worth=_return_worth(c.n) if method == "anneal" and rounds is None else 0,
-        anneal_worth=3 if c.sizes else 1,
-        home=4,
-        uncoupled=0 if c.n <= _SMALL or c.sizes else 2,
-        pool_gap=_pool_gap(c, 20) if method == "anneal" and not c.sizes else 0,
+        return_worth=f.ENOUGH_EVIDENCE // search.returns if explore and rounds is None else 0,
+        anneal_worth=max(f.ENOUGH_EVIDENCE // search.patience, 1),
+        home=search.home,
+        uncoupled=search.uncoupled,
+        pool_gap=_pool_gap(c, search.pool),
         **(_packing(c.sizes, int(c.mass.sum()), unit) if c.sizes else {}),
     )
 
@@ -128,6 +140,32 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
 def check_seed(seed: object) -> None:
     if not isinstance(seed, Integral) or not 0 <= int(seed) <= _MAX_SEED:
         raise InputError(f"--seed must be a whole number from 0 to {_MAX_SEED}, not {seed!r}")
+
+
+@functools.cache
+def _pace(n: int) -> _Pace:
+    sizes, paces = np.log(list(_PACES)), np.log(list(_PACES.values()))
+    return _Pace(*(math.exp(np.interp(math.log(n), sizes, values)) for values in paces.T))
+
+
+def _search(c: Coefficients, hubs: int) -> _Search:
+    """`hubs` is their number, or a guess at it. docs/algorithm.md has the reasons."""
+    search = _Search(min(max(_RETURNS_TIMES_NODES // c.n, _FEWEST_RETURNS), _MOST_RETURNS))
+    if c.sizes:
+        # A packing may miss the best fit again and again, so only returns can end such a run early.
+        most = f.ENOUGH_EVIDENCE
+        return search._replace(patience=most, cap=most, gain=1, pool=c.n, home=4)
+    if c.n > _LARGE:
+        # The very same network is seldom found twice. Each hub must have been ousted, and each node
+        # pooled, many times in vain.
+        patience = max(64 * hubs, c.n // 4, 512)
+        search = search._replace(patience=patience, gain=1.1, pool=6, home=48, uncoupled=3)
+    elif c.n > _SMALL:
+        search = search._replace(gain=1.5, uncoupled=1)
+    if c.n > _TINY and c.missing_share >= _MISSING_TO_ROAM:
+        most = f.ENOUGH_EVIDENCE
+        return search._replace(returns=2 * search.returns, patience=most, pool=64, roam=True)
+    return search
 
 
 def _packing(sizes: Sizes, total_mass: int, unit: int) -> dict[str, int]:
@@ -148,17 +186,11 @@ def _pool_gap(c: Coefficients, columns: int) -> int:
     return max(2**f.POOL_BITS - math.ceil(2**f.POOL_BITS * columns / (~c.forbidden).sum()), 0)
 
 
-def _return_worth(n: int) -> int:
-    returns = min(max(_RETURNS_TIMES_NODES // n, _FEWEST_RETURNS), _MOST_RETURNS)
-    return f.ENOUGH_EVIDENCE // returns
-
-
-def _updates(method: str, rounds: int | None, per_update: int, *, roam: bool) -> int:
+def _updates(method: str, rounds: int | None, per_update: int, cap: int) -> int:
     if rounds is None and method == "hn":
         return _UPDATES_IN_A_DESCENT
     if rounds is None and method == "anneal":
-        # At this cap, time alone, with no return, is not quite enough evidence.
-        return f.ENOUGH_EVIDENCE * (_UPDATES_IN_AN_ANNEAL[method] if roam else 1)
+        return cap
     if rounds is None:
         rounds = 2**15
     most = (2**f.UPDATE_COUNT_BITS - 1) * per_update
