@@ -30,7 +30,7 @@ def low_cap(monkeypatch):
 
 def test_a_run_with_its_evidence_says_so_and_has_no_warning(problem):
     result = hubnet.solve(problem)
-    assert "come back to this network often enough" in str(result)
+    assert "enough evidence that more would not help" in str(result)
     assert (result.warnings, result.stopped) == ((), None)
     assert "warnings" not in result.to_dict()
 

@@ -17,7 +17,7 @@ _MOST_NAMED_IN_FULL = 60  # with no more nodes than this, every list is whole
 _WHOLE = "Long lists are shortened. --out FILE.csv has a row for every place, and --json has all."
 _STOPS = {"time-limit": "stopped at the time limit", "interrupt": "interrupted"}
 _ENDINGS = {
-    "evidence": "The search ended when it had come back to this network often enough",
+    "evidence": "The search ended when it had enough evidence that more would not help",
     "cap": "The search ended at its cap",
     "rounds": "The search ended after its set number of rounds",
 }

@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from . import formats as f
 from .clusters import guess_clusters
+from .effort import SMALL, Effort, effort
 from .scaling import Coefficients
 from .sizes import Sizes
 
@@ -33,29 +34,11 @@ _PACES = {
     50: _Pace(0.05933, 0.30741, 0.72),
     100: _Pace(0.044, 0.27, 0.72),
 }
-_SMALL, _LARGE = 60, 256  # nodes
 _UPDATES_IN_AN_ANNEAL = {"anneal": 3, "hn": 1, "hn-star": 2}
 _UPDATES_IN_A_DESCENT = 12  # HN has no randomness, and has long settled by then
-_TINY = 7  # nodes; so few need no roaming
-_MISSING_TO_ROAM = 0.05  # of the roads
-# Returns to the best network that end a run. Small problems are cheap, so they are asked for more.
-_FEWEST_RETURNS, _MOST_RETURNS, _RETURNS_TIMES_NODES = 10, 128, 1000
 # With capacities, in multiples of `unit`: a toll's step if a column's excess demand is all the
 # flow, the first fine on a node that does not fit, and the most noise on an average node's choice.
 _TOLL_STEP, _FINE, _HEAT = 8, 1.5, 32
-
-
-class _Search(NamedTuple):
-    """How `anneal` spends its effort. The defaults suit small maps."""
-
-    returns: int  # to the best network, that end a run
-    patience: int = 2048  # anneals in vain that end it
-    cap: int = 16384  # updates
-    gain: float = 1.3  # as a multiple of the pace's
-    pool: int = 24  # columns that are drawn evenly, besides the hubs and those drawn by mass
-    home: int = 8  # as in `Schedule`, like the next two
-    uncoupled: int = 0
-    roam: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,9 +86,9 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
         radius = max(radius, hub_cost / 4, per_mass / 4)
 
     pace, explore = _pace(c.n), method == "anneal"
-    search = _search(c, hubs) if explore else _Search(returns=1, gain=1, pool=c.n)
+    search = effort(c, hubs) if explore else Effort(gain=1, pool=c.n)
     # Larger problems have more hubs that nearly tie, so they get more rounds to settle them.
-    per_update, settle = (16, 9) if c.n <= _SMALL else (32, 12)
+    per_update, settle = (16, 9) if c.n <= SMALL else (32, 12)
     unit = min(max(round(radius * pace.unit), 16), f.MAX_UNIT)
 
     cluster_mass = max(int(c.mass.sum()), 1) / hubs
@@ -129,7 +112,7 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
         roam=search.roam,
         share=c.transfer // c.n,
         return_worth=f.ENOUGH_EVIDENCE // search.returns if explore and rounds is None else 0,
-        anneal_worth=max(f.ENOUGH_EVIDENCE // search.patience, 1),
+        anneal_worth=max(round(f.ENOUGH_EVIDENCE / search.patience), 1),
         home=search.home,
         uncoupled=search.uncoupled,
         pool_gap=_pool_gap(c, search.pool),
@@ -146,26 +129,6 @@ def check_seed(seed: object) -> None:
 def _pace(n: int) -> _Pace:
     sizes, paces = np.log(list(_PACES)), np.log(list(_PACES.values()))
     return _Pace(*(math.exp(np.interp(math.log(n), sizes, values)) for values in paces.T))
-
-
-def _search(c: Coefficients, hubs: int) -> _Search:
-    """`hubs` is their number, or a guess at it. docs/algorithm.md has the reasons."""
-    search = _Search(min(max(_RETURNS_TIMES_NODES // c.n, _FEWEST_RETURNS), _MOST_RETURNS))
-    if c.sizes:
-        # A packing may miss the best fit again and again, so only returns can end such a run early.
-        most = f.ENOUGH_EVIDENCE
-        return search._replace(patience=most, cap=most, gain=1, pool=c.n, home=4)
-    if c.n > _LARGE:
-        # The very same network is seldom found twice. Each hub must have been ousted, and each node
-        # pooled, many times in vain.
-        patience = max(64 * hubs, c.n // 4, 512)
-        search = search._replace(patience=patience, gain=1.1, pool=6, home=48, uncoupled=3)
-    elif c.n > _SMALL:
-        search = search._replace(gain=1.5, uncoupled=1)
-    if c.n > _TINY and c.missing_share >= _MISSING_TO_ROAM:
-        most = f.ENOUGH_EVIDENCE
-        return search._replace(returns=2 * search.returns, patience=most, pool=64, roam=True)
-    return search
 
 
 def _packing(sizes: Sizes, total_mass: int, unit: int) -> dict[str, int]:

@@ -1,0 +1,59 @@
+"""Where `anneal` spends its effort, and how much. docs/algorithm.md has the reasons."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import formats as f
+from .scaling import Coefficients
+
+_TINY, SMALL, _LARGE = 7, 60, 256  # the most nodes of each size
+# Small problems are cheap, so they are asked for more returns.
+_FEWEST_RETURNS, _MOST_RETURNS, _RETURNS_TIMES_NODES = 10, 128, 1000
+_MISSING_TO_ROAM = 0.05  # of the roads
+# A map is far from metric if, among some of its nodes, this share of the distances can be cut by a
+# twentieth by going through a third node.
+_SAMPLE, _SHORTCUTS = 40, 0.1
+
+
+class Effort(NamedTuple):
+    """The defaults suit small maps."""
+
+    returns: int = _FEWEST_RETURNS  # to the best network, that end a run
+    patience: int = 2048  # anneals in vain that end it
+    cap: int = 16384  # updates that end it without that evidence
+    gain: float = 1.3  # on the hub neurons, as a multiple of the paper's methods'
+    pool: int = 24  # columns that are drawn evenly, besides the hubs and those drawn by mass
+    # These are as in `Schedule`.
+    home: int = 8
+    uncoupled: int = 0
+    roam: bool = False
+
+
+def effort(c: Coefficients, hubs: int) -> Effort:
+    """`hubs` is their number, or a guess at it."""
+    longest = f.ENOUGH_EVIDENCE  # the most patience that a core can have
+    returns = min(max(_RETURNS_TIMES_NODES // c.n, _FEWEST_RETURNS), _MOST_RETURNS)
+    if c.sizes:
+        # A packing may miss the best fit again and again, so time alone is never enough evidence.
+        return Effort(returns + 4, longest, cap=longest, gain=1, pool=c.n, home=4)
+    if c.n > _TINY and c.missing_share >= _MISSING_TO_ROAM:
+        return Effort(2 * returns, longest, pool=64, roam=True)
+    if c.n <= SMALL:
+        return Effort(returns)
+    if c.n <= _LARGE:
+        return Effort(returns, gain=1.5, uncoupled=1)
+
+    # The very same network is seldom found twice, so most of these runs end on their patience.
+    large = Effort(16, cap=32768, gain=1.1, pool=6, home=48, uncoupled=3, roam=True)
+    if _is_far_from_metric(c):
+        return large._replace(returns=40, patience=longest, pool=16, uncoupled=2)
+    return large._replace(patience=max(48 * hubs, 1024))
+
+
+def _is_far_from_metric(c: Coefficients) -> bool:
+    """Good hubs are then those with lucky distances to each other, and they take long to find."""
+    nodes = np.linspace(0, c.n - 1, _SAMPLE).astype(np.int64)
+    d = c.distances[np.ix_(nodes, nodes)].astype(np.int64)
+    shortest = (d[:, :, None] + d).min(1)
+    return bool((20 * shortest < 19 * d).mean() >= _SHORTCUTS)
