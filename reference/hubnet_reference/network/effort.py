@@ -44,10 +44,10 @@ def effort(c: Coefficients, hubs: int) -> Effort:
     if c.n <= _LARGE:
         return Effort(returns, gain=1.5, uncoupled=1)
 
-    # The very same network is seldom found twice, so most of these runs end on their patience.
-    large = Effort(16, cap=32768, gain=1.1, pool=6, home=48, uncoupled=3, roam=True)
+    # A jolt now reaches few of the nodes, so a return says less. Most runs end on their patience.
+    large = Effort(48, cap=32768, gain=1.1, pool=6, home=48, uncoupled=3, roam=True)
     if _is_far_from_metric(c):
-        return large._replace(returns=40, patience=longest, pool=16, uncoupled=2)
+        return large._replace(returns=256, patience=longest, pool=16, uncoupled=2)
     return large._replace(patience=max(48 * hubs, 1024))
 
 
