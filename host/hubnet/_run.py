@@ -24,8 +24,8 @@ Found = tuple[Ints, dict[str, Any]]  # an allocation, and the fields of `Result`
 _Replay = Callable[[int], Outcome]  # does so many rounds of the first run again
 
 _OUTDATED = (
-    "this board has an older search, which misses the best network more often; programming it "
-    "again with `hubnet program BOARD` gives better answers"
+    "this board has an older search, which is slower and may give other answers than --device "
+    "cpu; programming it again with `hubnet program BOARD` is better"
 )
 
 

@@ -35,7 +35,7 @@ class Case:
     seed: int = 0
     return_worth: int = 0  # a large one ends a run on its evidence soon enough to watch it
     # Settings that only maps too large to watch would have, such as a pool that leaves columns out.
-    settings: dict[str, int] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 class Bench:

@@ -61,3 +61,7 @@ def test_the_manuals_design_becomes_verilog(design):
 def test_an_impossible_core_is_refused(size, message):
     with pytest.raises(hubnet.InputError, match=message):
         hubnet.gateware.Core(**size)
+
+
+def test_a_clock_that_the_identity_no_longer_has_room_for_is_still_taken():
+    assert hubnet.gateware.Core(lanes=1, capacity=8, clock_hz=400_000_000).signature.members["rx"]

@@ -69,6 +69,17 @@ def test_250_and_650_nodes_to_a_thousandth(more_data):
         assert case.problem.cost(found).total <= 1.001 * case.target
 
 
+def test_real_maps_to_a_twentieth_of_a_per_cent(data):
+    if not (data / "real").is_dir():
+        pytest.skip("the data's folder has no real/")
+    gaps = []
+    for case in known_cases(data, "real"):
+        outcome = open_device("cpu").run(case.problem)
+        assert outcome.ending == "evidence"
+        gaps.append(case.problem.cost(outcome.allocation).total / case.target - 1)
+    assert max(gaps) <= 0.002 and sum(gaps) <= 0.0005 * len(gaps)
+
+
 def test_the_rtl_follows_the_model_on_the_benchmarks(data):
     cases = [case for suite in ("paper", "cab", "ap") for case in known_cases(data, suite)]
     with open_device("cpu") as cpu, open_device("sim") as sim:

@@ -1,4 +1,4 @@
-"""HN, HN* and `anneal` in floating point: the network without its number formats.
+"""HN and HN* in floating point: the network without its number formats.
 
 `model` is the same network as a core runs it. This one keeps every column, knows every cost
 exactly and draws from numpy's generator, so the two agree in their answers, not in their steps.
@@ -13,7 +13,9 @@ from ..problem import Floats, Ints, Problem
 
 
 def solve(problem: Problem, method: str, *, seed: int = 0, rounds: int | None = None) -> Ints:
-    """The best allocation that a run finds."""
+    """The best allocation that a run of `hn` or `hn-star` finds."""
+    if method not in ("hn", "hn-star"):
+        raise ValueError(f"the paper has no method {method!r}")
     c = quantise(problem)
     s = plan(c, method, seed, rounds)
     rng = np.random.default_rng(seed)
@@ -24,35 +26,17 @@ def solve(problem: Problem, method: str, *, seed: int = 0, rounds: int | None = 
     net = _Network(problem, s.unit * cost_per_field, offset * cost_per_field)
     price = c.price * c.cost_unit
 
-    best = allocation = np.zeros(0, np.int64)
-    target, scale = c.hubs, 1.0
+    found = []
     for index in range(s.updates):
-        anneal, phase = divmod(index, s.period)
-        kick = np.zeros(problem.n)
-        if s.explore and anneal and not phase:
-            allocation = best if anneal % f.CYCLE < f.HOME_ANNEALS else allocation
-            hubs = np.unique(allocation)
-            kick = rng.uniform(-1, 1, problem.n) * (
-                8 if anneal % f.CYCLE == f.HOME_ANNEALS else 0.25
-            )
-            kick[rng.choice(hubs)] = -32
-            scale = 4.0 ** rng.choice(f.COARSENESS)
-            net.unit = scale * s.unit * cost_per_field
-            if not c.hubs:
-                target, net.level = rng.choice([0, len(hubs) + rng.choice([-1, -1, 0, 1])]), 0.0
-        # The paper takes the gradient at the neurons. `anneal` takes it at a network.
-        field = net.field(_corner(allocation) if s.explore and index else net.x)
+        field = net.field(net.x)  # the paper takes the gradient at the neurons
+        phase = index % s.period
         multiplier = rng.uniform(1 - 2 * 0.5**phase, 1) if s.climb else 1  # equation 33
         ahead = net.y
         for _ in range(s.rounds):
             pull = net.project(field, ahead)
-            ahead = net.step(multiplier * gain / scale * (pull - price) + kick, target)
-        found = [net.read_out(field, net.select(target))]
-        if s.explore:
-            found.append(net.recentre(found[0]))
-        allocation = found[-1]
-        best = min([best, *found] if index else found, key=lambda a: problem.cost(a).total)
-    return best
+            ahead = net.step(multiplier * gain * (pull - price), c.hubs)
+        found.append(net.read_out(field, net.select(c.hubs)))
+    return min(found, key=lambda allocation: problem.cost(allocation).total)
 
 
 def _corner(allocation: Ints) -> Floats:
@@ -70,11 +54,10 @@ class _Network:
         self.y = self.v = np.zeros(problem.n)
         self.flows = problem.flows - np.diag(problem.flows.diagonal())
 
-    def field(self, x: Floats, counted: Floats | float = 1.0) -> Floats:
-        """The gradient of the cost at X. `counted` weighs the leg from each hub to each column."""
-        p = self.problem
-        out, back = p.distances.T * counted, p.distances * counted
-        return self.access + p.alpha * (self.flows @ x @ out + self.flows.T @ x @ back)
+    def field(self, x: Floats) -> Floats:
+        """The gradient of the cost at X."""
+        alpha, d = self.problem.alpha, self.problem.distances
+        return self.access + alpha * (self.flows @ x @ d.T + self.flows.T @ x @ d)
 
     def project(self, field: Floats, y: Floats) -> Floats:
         """Clamp each x to [0, y], move its row towards Σx = 1, and return each column's pull."""
@@ -98,15 +81,6 @@ class _Network:
         p = self.problem
         count = max(target or (self.v >= 0.5).sum(), len(p.required), 1)
         return np.argsort(-self.v, kind="stable")[: min(count, p.n - len(p.forbidden))]
-
-    def recentre(self, allocation: Ints) -> Ints:
-        """Move each hub to the node that serves its cluster best, and read out again."""
-        p, x, hubs = self.problem, _corner(allocation), np.unique(allocation)
-        field = self.field(x, 1 - x.T)  # a column takes its own cluster along
-        members = x.T[hubs] > 0
-        costs = members @ field + p.fixed_costs
-        centres = np.where(members & ~p.mask(p.forbidden), costs, np.inf).argmin(1)
-        return self.read_out(field, np.where(p.mask(p.required)[hubs], hubs, centres))
 
     def read_out(self, field: Floats, hubs: Ints) -> Ints:
         """Winner takes all among the hubs, until nothing moves."""

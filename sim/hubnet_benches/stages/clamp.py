@@ -17,7 +17,7 @@ _HUB = 2
 
 
 async def _scan(
-    bench: Harness, scan: Scan, listed: Ints, pool: Container[int] = (), **inputs: int
+    bench: Harness, scan: Scan, listed: Ints, pool: Container[int] = (), **inputs: Any
 ) -> dict[int, int]:
     """Run one pass over the `listed` columns, and return the value of each that it gives.
 
@@ -59,7 +59,7 @@ async def clamps_and_drops_columns(dut: Any, seed: int) -> None:
         bench.tables["potential"] = dict(enumerate(net.potential.tolist()))
         listed, level = net.live, net.level
         net.clamp(may_drop=may_drop)
-        inputs = {"correction": net.level - level, "drop": may_drop, "fresh": 0}
+        inputs: dict[str, Any] = {"correction": net.level - level, "drop": may_drop, "fresh": 0}
         assert await _scan(bench, Scan.CLAMP, listed, **inputs) == live(net.ahead)
         assert bench.tables["output"] == dict(enumerate(net.output.tolist()))
         assert await _scan(bench, Scan.REPLAY, net.live) == live(net.ahead)

@@ -53,6 +53,16 @@ def test_a_default_run_stops_at_the_same_update_on_the_rtl(kind):
     assert cpu.ending == "evidence"
 
 
+@pytest.mark.parametrize("kind", [{"hubs": 5}, {"asymmetric": True, "forbidden": {3, 9}}], ids=str)
+def test_a_default_run_with_more_nodes_than_the_pool_is_the_same_on_the_rtl(kind):
+    problem = random_problem(64 if "hubs" in kind else 48, **kind)
+    assert plan(quantise(problem), "anneal", 0).pool_gap > 0
+    like_sim = replace(find_board("ulx3s-12f"), geometry=Geometry(lanes=8, capacity=64))
+    cpu, sim = Cpu(like_sim).run(problem), open_device("sim").run(problem)
+    assert plain(cpu) == plain(sim)
+    assert cpu.ending == "evidence"
+
+
 def test_the_answer_does_not_depend_on_the_lanes():
     problem = random_problem(23, hubs=4)
     outcomes = [

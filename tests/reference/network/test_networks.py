@@ -17,10 +17,9 @@ KINDS = [{}, {"hubs": 2}, {"asymmetric": True}, {"required": {0}, "forbidden": {
 
 
 @pytest.mark.parametrize("kind", KINDS, ids=str)
-@pytest.mark.parametrize("method", ["anneal", "hn-star"])
-def test_the_floating_point_network_finds_the_optimum(method, kind):
+def test_the_floating_point_network_finds_the_optimum(kind):
     problem = random_problem(6, **kind)
-    found = floating.solve(problem, method, rounds=2048)
+    found = floating.solve(problem, "hn-star", rounds=2048)
     assert problem.cost(found).total == pytest.approx(brute_force(problem))
 
 
@@ -73,7 +72,7 @@ def test_recentring_moves_each_hub_to_the_middle_of_its_cluster(rules, hubs):
     net.allocation = np.array([0, 0, 0, 5, 5, 5])
     net.group()
     net.survey()
-    net.recentre(every=True)
+    net.recentre()
     assert net.hubs.tolist() == hubs
 
 
@@ -84,7 +83,7 @@ def test_only_a_default_run_of_anneal_stops_on_evidence():
     assert [schedule.return_worth for schedule in others] == [0, 0, 0]
 
 
-def test_only_anneal_roams_and_only_where_roads_are_missing():
+def test_on_a_small_map_only_anneal_roams_and_only_where_roads_are_missing():
     whole = random_problem(12)
     gaps = np.eye(12, k=5, dtype=bool)  # 7 of 132 roads
     marked = replace(whole, distances=np.where(gaps, 99999, whole.distances))
@@ -111,10 +110,6 @@ def test_the_number_of_hubs_is_held_when_every_neuron_saturates():
     net.potential[:] = 3 * formats.ONE // 2
     net.clamp(may_drop=False)
     assert net.level == formats.ONE - 1
-
-
-def test_xorshift_gives_marsaglias_first_number():
-    assert model.xorshift(2463534242) == 723471715
 
 
 @pytest.mark.parametrize(
