@@ -1,6 +1,8 @@
 """How cycles, time and memory grow with the nodes and with the lanes, on synthetic instances."""
 
+import math
 import multiprocessing
+import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -13,15 +15,15 @@ from hubnet_rtl.control import timing
 
 from . import network
 from .cases import synthetic_problem
-from .tables import markdown
+from .tables import markdown, milliseconds
 
-_ROUNDS = 1024
+_REPEATS = 3  # of each timed run, of which the quickest counts
 
 
 def cycles_table(board: Board) -> str:
     """Where the cycles of whole default runs go."""
     named = ("update", "project", "step", "recentre")
-    rows = [["nodes", "lanes", "cycles a round", *named, "read-out", "multipliers busy"]]
+    rows = [["nodes", "lanes", "cycles a round", *named, "the rest", "multipliers busy"]]
     lanes_by_size = [(n, board.geometry.lanes) for n in (25, 50, 100)]
     for n, lanes in [*lanes_by_size, *((200, lanes) for lanes in (12, 25, 50, 100))]:
         c, geometry = quantise(synthetic_problem(n)), replace(board.geometry, lanes=lanes, depth=0)
@@ -38,17 +40,27 @@ def cycles_table(board: Board) -> str:
 
 
 def cpu_table() -> str:
-    lines = ["| nodes | µs a round | ns for each of the n² neurons | peak MB |", "| --- " * 4 + "|"]
-    for n in (25, 100, 200, 650, 1000, 2000):
+    """Whole default runs on `cpu`. The host's share is scaling, planning and checking."""
+    rows = [["nodes", "ms", "host", "updates", "µs an update", "peak MB"]]
+    for n in (25, 200, 1000, 3000):
         # A process each, since a process's peak memory never falls.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            seconds, peak = pool.submit(_measure, n).result()
-        each = seconds / _ROUNDS
-        lines.append(f"| {n} | {1e6 * each:.1f} | {1e9 * each / n**2:.2f} | {peak / 1024:.0f} |")
-    return "\n".join(lines)
+            rows.append(pool.submit(_measure, n).result())
+    return markdown(rows)
 
 
-def _measure(n: int) -> tuple[float, int]:
-    _, seconds = network.timed(synthetic_problem(n), 0, _ROUNDS)
+def _measure(n: int) -> list[str]:
+    problem = synthetic_problem(n)
+    whole = min(network.timed(problem, 0)[1] for _ in range(_REPEATS))
+    c = quantise(problem)
+    schedule, search = plan(c, "anneal", 0), math.inf
+    for _ in range(_REPEATS):
+        began = time.perf_counter()
+        kernel = Kernel(c, schedule)
+        kernel.advance(schedule.updates)
+        search, updates = min(search, time.perf_counter() - began), kernel.work.updates
+        del kernel
     with Path("/proc/self/status").open() as status:
-        return seconds, next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+        peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+    figures = f"{1 - search / whole:.0%}", str(updates), f"{1e6 * search / updates:.0f}"
+    return [str(n), milliseconds(whole), *figures, f"{peak / 1024:.0f}"]

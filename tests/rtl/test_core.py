@@ -75,6 +75,7 @@ def test_every_stage_agrees_with_the_model_under_capacities(geometry):
         Case(tight_problem(4, 1, asymmetric=True, required={1}, forbidden={3}), 80),
         Case(replace(plain, capacities=0.49 * plain.sent.sum()), 80),  # nothing fits
         Case(replace(far, capacities=0.5 * far.sent.sum()), 32),
+        Case(tight_problem(6, 3), 80, settings={"pool_gap": 2**f.POOL_BITS - 1}),
         Case(tight_problem(2), 16 * 14),  # long enough to wander
     ]
     bench(geometry, cases, only="solves")

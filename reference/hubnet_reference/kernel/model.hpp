@@ -28,6 +28,8 @@ class Model {
           winners(n), net{std::vector<i32>(n), {}}, recent(n), anneal(in), evidence(s),
           field(in), projection(in), neurons(n), recentring(in), shortlist(outputs, n) {
         std::copy_n(in.mass, n, mass.values());
+        for (int k = 0; k < n; k++)
+            if (!in.forbidden[k]) allowed.push_back(k);
         if (in.size) packer.emplace(in);
     }
 
@@ -154,10 +156,9 @@ class Model {
         field.forget();
         const u32 own = s.explore || s.climb ? in.transfer : in.transfer >> 1;
         neurons.count = 0;
-        for (const int k : pool) {
+        for (const int k : pool) neurons.revive(k, price(k), in.required[k], anneal.mood);
+        for (const int k : packer ? allowed : pool)
             first ? field.multiply_first(k) : multiply(k, own * anneal.mood.coupled);
-            neurons.revive(k, price(k), in.required[k], anneal.mood);
-        }
         work.updates++;
         work.tolled += tolled;
         work.clusters += net.hubs.size();
@@ -175,9 +176,8 @@ class Model {
     }
 
     void levy() {
-        for (int k = 0; k < n; k++)
-            if (!in.forbidden[k])
-                packer->levy(k, field.column(k), projection.offset, mass, s.toll_shift);
+        for (const int k : allowed)
+            packer->levy(k, field.column(k), projection.offset, mass, s.toll_shift);
         work.levies++;
     }
 
@@ -291,7 +291,7 @@ class Model {
     const int n;
     Columns mass, winners;
     Network net;
-    std::vector<i32> recent, pool;
+    std::vector<i32> recent, allowed, pool;
     Anneal anneal;
     Evidence evidence;
     Field field;

@@ -36,7 +36,7 @@ def effort(c: Coefficients, hubs: int) -> Effort:
     returns = min(max(_RETURNS_TIMES_NODES // c.n, _FEWEST_RETURNS), _MOST_RETURNS)
     if c.sizes:
         # A packing may miss the best fit again and again, so time alone is never enough evidence.
-        return Effort(returns + 4, longest, cap=longest, gain=1, pool=c.n, home=4)
+        return Effort(returns, longest, cap=longest, gain=1, home=4)
     if c.n > _TINY and c.missing_share >= _MISSING_TO_ROAM:
         return Effort(2 * returns, longest, pool=64, roam=True)
     if c.n <= SMALL:

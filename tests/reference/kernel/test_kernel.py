@@ -50,6 +50,7 @@ PROBLEMS = [
 CAPACITATED = [
     tight_problem(2),
     tight_problem(7),
+    tight_problem(45, hubs=3, forbidden={5}),  # more nodes than the pool
     tight_problem(9, 1, hubs=3, asymmetric=True),
     tight_problem(12, 2, required={3}, forbidden={0, 11}),
     random_problem(6, hubs=2, capacities=0.45 * random_problem(6).sent.sum()),  # nothing fits

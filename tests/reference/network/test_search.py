@@ -43,11 +43,10 @@ def test_the_pool_has_the_recent_hubs_and_few_others_and_no_forbidden_node():
     assert seen == set(range(100))
 
 
-def test_only_anneal_without_capacities_has_a_pool():
+def test_the_papers_methods_have_no_pool():
     problem = random_problem(60)
-    others = schedule_of(problem, "hn"), schedule_of(problem, "hn-star")
-    assert schedule_of(problem).pool_gap > 0
-    assert [s.pool_gap for s in (*others, schedule_of(tight_problem(60)))] == [0, 0, 0]
+    assert schedule_of(problem).pool_gap == schedule_of(tight_problem(60)).pool_gap > 0
+    assert schedule_of(problem, "hn").pool_gap == schedule_of(problem, "hn-star").pool_gap == 0
 
 
 def test_half_sweeps_part_nodes_that_would_cross_for_ever(monkeypatch):
