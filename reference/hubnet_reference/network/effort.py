@@ -13,7 +13,7 @@ _FEWEST_RETURNS, _MOST_RETURNS, _RETURNS_TIMES_NODES = 10, 128, 1000
 _MISSING_TO_ROAM = 0.05  # of the roads
 # A map is far from metric if, among some of its nodes, this share of the distances can be cut by a
 # twentieth by going through a third node.
-_SAMPLE, _SHORTCUTS = 40, 0.1
+_SAMPLE, _SHORTCUTS = 32, 0.1
 
 
 class Effort(NamedTuple):
@@ -35,25 +35,25 @@ def effort(c: Coefficients, hubs: int) -> Effort:
     longest = f.ENOUGH_EVIDENCE  # the most patience that a core can have
     returns = min(max(_RETURNS_TIMES_NODES // c.n, _FEWEST_RETURNS), _MOST_RETURNS)
     if c.sizes:
-        # A packing may miss the best fit again and again, so time alone is never enough evidence.
-        return Effort(returns, longest, cap=longest, gain=1, home=4)
+        # A packing may miss the best fit again and again, so the cap comes before the patience.
+        return Effort(returns + 4, longest, cap=6144, gain=1, home=4)
     if c.n > _TINY and c.missing_share >= _MISSING_TO_ROAM:
         return Effort(2 * returns, longest, pool=64, roam=True)
-    if c.n <= SMALL:
-        return Effort(returns)
+    is_rugged = _is_far_from_metric(c)
     if c.n <= _LARGE:
-        return Effort(returns, gain=1.5, uncoupled=1)
+        small = Effort(min(4 * returns, _MOST_RETURNS) if is_rugged else returns)
+        return small if c.n <= SMALL else small._replace(gain=1.5, uncoupled=1)
 
     # A jolt now reaches few of the nodes, so a return says less. Most runs end on their patience.
     large = Effort(48, cap=32768, gain=1.1, pool=6, home=48, uncoupled=3, roam=True)
-    if _is_far_from_metric(c):
+    if is_rugged:
         return large._replace(returns=256, patience=longest, pool=16, uncoupled=2)
     return large._replace(patience=max(48 * hubs, 1024))
 
 
 def _is_far_from_metric(c: Coefficients) -> bool:
     """Good hubs are then those with lucky distances to each other, and they take long to find."""
-    nodes = np.linspace(0, c.n - 1, _SAMPLE).astype(np.int64)
-    d = c.distances[np.ix_(nodes, nodes)].astype(np.int64)
+    nodes = np.linspace(0, c.n - 1, min(c.n, _SAMPLE)).astype(np.int64)
+    d = c.distances[np.ix_(nodes, nodes)].astype(np.int32)
     shortest = (d[:, :, None] + d).min(1)
     return bool((20 * shortest < 19 * d).mean() >= _SHORTCUTS)
