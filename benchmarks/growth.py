@@ -1,16 +1,17 @@
 """How cycles, time and memory grow with the nodes and with the lanes, on synthetic instances."""
 
-import math
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+from hubnet._devices.answer import Entry, choose
 from hubnet_boards import Board
 from hubnet_reference.kernel.binding import Kernel
 from hubnet_reference.network.scaling import quantise
 from hubnet_reference.network.schedule import plan
+from hubnet_reference.problem import Problem
 from hubnet_rtl.control import timing
 
 from . import network
@@ -51,16 +52,21 @@ def cpu_table() -> str:
 
 def _measure(n: int) -> list[str]:
     problem = synthetic_problem(n)
-    whole = min(network.timed(problem, 0)[1] for _ in range(_REPEATS))
-    c = quantise(problem)
-    schedule, search = plan(c, "anneal", 0), math.inf
-    for _ in range(_REPEATS):
-        began = time.perf_counter()
-        kernel = Kernel(c, schedule)
-        kernel.advance(schedule.updates)
-        search, updates = min(search, time.perf_counter() - began), kernel.work.updates
-        del kernel
+    network.timed(synthetic_problem(2), 0)  # loads the kernel
+    whole, search, updates = min(_solve(replace(problem)) for _ in range(_REPEATS))
     with Path("/proc/self/status").open() as status:
         peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
     figures = f"{1 - search / whole:.0%}", str(updates), f"{1e6 * search / updates:.0f}"
     return [str(n), milliseconds(whole), *figures, f"{peak / 1024:.0f}"]
+
+
+def _solve(problem: Problem) -> tuple[float, float, int]:
+    """The seconds of a whole run and of the kernel's part in it, and its updates."""
+    began = time.perf_counter()
+    c = quantise(problem)
+    schedule, planned = plan(c, "anneal", 0), time.perf_counter()
+    kernel = Kernel(c, schedule)
+    kernel.advance(schedule.updates)
+    search = time.perf_counter() - planned
+    choose(problem, c, [Entry(kept.allocation, kept.cost, 0, None) for kept in kernel.shortlist])
+    return time.perf_counter() - began, search, kernel.work.updates

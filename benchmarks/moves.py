@@ -2,15 +2,15 @@
 
     python -m benchmarks.moves FOLDER
 
-FOLDER holds the public data. It takes about five minutes. A move is switched off in a copy of the
-kernel's source. The cases are those used in tuning, and the runs are too short to be sure of the
-optimum, so that a weaker search shows. Each case's target is the least that any of its runs found.
+FOLDER holds the public data. It takes about seven minutes. A move is switched off in a copy of the
+kernel's source. Any search solves most cases, so only the hard ones are run, and the runs are too
+short to be sure of the optimum. Each case's target is the least that any of its runs found.
 """
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count, islice
+from itertools import compress, count, islice
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -40,6 +40,7 @@ SWITCHES = {
     "Half sweeps": ("model.hpp", "sweeps >= FULL_SWEEPS", "false"),
     "Swap": ("model.hpp", "place >= count ||", "true ||"),
 }
+_PILOT_SEEDS = 4
 _CLOSE = 1e-5  # a run within this share of the target has reached it
 
 
@@ -71,16 +72,24 @@ def _kinds(data: Path) -> dict[str, Kind]:
     banned = [maps.with_bans(seed, share) for share in (0.15, 0.3) for seed in range(100)]
     roomy = (p for seed in count() if (p := large(seed).problem).n <= 800)
     problems = {
-        "made-up": (small, 100, 4),
-        "`ap-large`": ([case.problem for case in known_cases(data, "ap-large")], 40, 40),
-        "banned roads": ([problem for problem in banned if problem.n <= 48], 400, 4),
-        "capacities": ([case.problem for case in known_cases(data, "capacitated")], 300, 8),
-        "large": (islice(roomy, 12), 200, 8),
+        "made-up": (small, 300, 24),
+        "`ap-large`": ([case.problem for case in known_cases(data, "ap-large")], 60, 100),
+        "banned roads": ([problem for problem in banned if problem.n <= 48], 1500, 16),
+        "capacities": ([case.problem for case in known_cases(data, "capacitated")], 600, 16),
+        "large": (islice(roomy, 12), 400, 16),
     }
-    return {name: Kind([*map(quantise, each)], *run) for name, (each, *run) in problems.items()}
+    kinds = {name: Kind([*map(quantise, each)], *run) for name, (each, *run) in problems.items()}
+    return {name: _hard(kind) for name, kind in kinds.items()}
 
 
-def _costs(kind: Kind) -> Floats:
+def _hard(kind: Kind) -> Kind:
+    """Keep the cases on which a few short runs, with seeds of their own, disagree."""
+    costs = _costs(Kind(kind.cases, kind.updates // 3, _PILOT_SEEDS), first_seed=kind.seeds)
+    hard = costs.max(1) > (1 + _CLOSE) * costs.min(1)
+    return kind._replace(cases=list(compress(kind.cases, hard)))
+
+
+def _costs(kind: Kind, first_seed: int = 0) -> Floats:
     """By case and by seed, as the core counts them."""
 
     def cost(c: Coefficients, seed: int) -> float:
@@ -88,7 +97,8 @@ def _costs(kind: Kind) -> Floats:
         kernel.advance(kind.updates)
         return c.base_cost + kernel.shortlist[0].cost * c.cost_unit if kernel.shortlist else np.inf
 
-    return np.array([[cost(c, seed) for seed in range(kind.seeds)] for c in kind.cases])
+    seeds = range(first_seed, first_seed + kind.seeds)
+    return np.array([[cost(c, seed) for seed in seeds] for c in kind.cases])
 
 
 def main(data: Path) -> None:
