@@ -15,7 +15,7 @@ from hubnet._devices.cpu import Cpu
 from hubnet_reference.problem import Problem
 
 from . import stored
-from .cases import OWN_SUITES, own_problems
+from .cases import OWN_SUITES, as_public, own_problems
 from .rivals import local_search
 
 _MOST_NODES_TO_PROVE = 200
@@ -56,7 +56,7 @@ def _search(
     """The cost that each solver found, and whether the least is proved optimal."""
     found = {}
     if prove and problem.n <= _MOST_NODES_TO_PROVE:
-        result = hubnet.solve(_public(problem), method="exact", time_limit=prove)
+        result = hubnet.solve(as_public(problem), method="exact", time_limit=prove)
         found["exact"] = result.cost
         if result.proved:
             return found, True
@@ -72,18 +72,6 @@ def _restart_network(problem: Problem, first_seed: int, seconds: float) -> float
         allocation = Cpu(None).run(problem, seed=next(seeds)).allocation
         least = min(least, problem.cost(allocation).total)
     return least
-
-
-def _public(problem: Problem) -> hubnet.Problem:
-    return hubnet.Problem(
-        problem.flows,
-        problem.distances,
-        alpha=problem.alpha,
-        collect=problem.collect,
-        distribute=problem.distribute,
-        fixed_cost=problem.fixed_costs,
-        hubs=problem.hubs,
-    )
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+import hubnet
 from hubnet._read import read
 from hubnet_reference.problem import Problem
 
@@ -156,4 +157,19 @@ def synthetic_problem(
         distances=np.linalg.norm(points[:, None] - points, axis=2) * detour,
         alpha=0.6,
         hubs=min(n, 6),
+    )
+
+
+def as_public(problem: Problem) -> hubnet.Problem:
+    """A made-up map as a user would pose it to `hubnet.solve`."""
+    banned, distances = problem.banned, problem.distances
+    return hubnet.Problem(
+        problem.flows,
+        distances if banned is None else np.where(banned, np.inf, distances),
+        alpha=problem.alpha,
+        collect=problem.collect,
+        distribute=problem.distribute,
+        fixed_cost=problem.fixed_costs,
+        hubs=problem.hubs,
+        no_route=None if banned is None else "ban",
     )

@@ -13,6 +13,7 @@ import numpy as np
 
 import hubnet
 
+from .cases import as_public
 from .maps import with_bans
 
 _SHARES = (0.05, 0.15, 0.3, 0.5)
@@ -25,16 +26,7 @@ def _proved(share: float) -> Iterator[hubnet.Result]:
         core = with_bans(seed, share)
         if core.n > _MOST_NODES or core.banned is None:
             continue
-        problem = hubnet.Problem(
-            core.flows,
-            np.where(core.banned, np.inf, core.distances),
-            alpha=core.alpha,
-            collect=core.collect,
-            distribute=core.distribute,
-            fixed_cost=core.fixed_costs,
-            hubs=core.hubs,
-            no_route="ban",
-        )
+        problem = as_public(core)
         with suppress(hubnet.InputError):
             if (best := hubnet.solve(problem, method="exact", time_limit=_PROOF_SECONDS)).proved:
                 yield best

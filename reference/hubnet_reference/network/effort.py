@@ -44,7 +44,7 @@ def effort(c: Coefficients, hubs: int) -> Effort:
         small = Effort(min(4 * returns, _MOST_RETURNS) if is_rugged else returns)
         return small if c.n <= SMALL else small._replace(gain=1.5, pool=18, home=6, uncoupled=1)
 
-    # A jolt now reaches few of the nodes, so a return says less. Most runs end on their patience.
+    # On a large map a jolt reaches few nodes, so a return says less. Most runs end on patience.
     large = Effort(48, cap=32768, gain=1.1, pool=6, home=48, uncoupled=3, roam=True)
     if is_rugged:
         return large._replace(returns=256, patience=longest, pool=16, uncoupled=2)
