@@ -1,6 +1,6 @@
 """Solve through a faulty link, with the real driver at one end and the RTL at the other.
 
-    python -m benchmarks.faults [--trials N] [--seed N] [--usb]
+    python -m benchmarks.faults [--trials N] [--seed N] [--usb [--full-speed] [--hub]]
 
 A trial is a solve with faults, and then a clean solve of a related problem, which relies on what
 the driver believes to be loaded. Each must match a fault-free run down to its cycle counts, or end
@@ -17,13 +17,13 @@ from dataclasses import astuple, replace
 from hubnet._devices.driver import Driver
 from hubnet._devices.link import Link
 from hubnet._devices.sim import SimulatorLink
-from hubnet_boards import find_board
+from hubnet_boards import Board, find_board
 from hubnet_reference.errors import DeviceError
 from hubnet_reference.problem import Problem
 from hubnet_rtl.spec.geometry import Geometry
 from hubnet_sim.boards import UsbBoard
 from hubnet_sim.simulator import Compiled
-from hubnet_sim.usb import Pid
+from hubnet_sim.usb import Pid, Speed
 from tests.support.instances import random_problem
 
 ROUNDS = 128
@@ -76,8 +76,10 @@ class UsbLink(Link):
 
     name = "the USB board"
 
-    def __init__(self) -> None:
-        self._board = UsbBoard(USB_BOARD)
+    def __init__(
+        self, board: Board = USB_BOARD, *, speed: Speed = Speed.HIGH, hub: bool = False
+    ) -> None:
+        self._board = UsbBoard(board, speed=speed, hub=hub)
         self.host = self._board.host
         self.sent = b""
 
@@ -184,21 +186,21 @@ def answer(driver: Driver, problem: Problem, seed: int) -> tuple[object, ...]:
     return allocation.tolist(), *counts
 
 
-def campaign(trials: int, seed: int, *, usb: bool = False) -> dict[str, Counter[str]]:
+def campaign(
+    trials: int, seed: int, *, usb: bool = False, speed: Speed = Speed.HIGH, hub: bool = False
+) -> dict[str, Counter[str]]:
     """How the trials of each kind ended. One core lives through them all, never cleaned up."""
     rng = random.Random(seed)
-    sound, struck = (UsbLink() if usb else StreamLink() for _ in range(2))
+    sound, struck = (UsbLink(speed=speed, hub=hub) if usb else StreamLink() for _ in range(2))
     if isinstance(struck, UsbLink):
-        # LUNA's control endpoint is spared, since a host mends a failed request by asking again.
-        in_bulk = False
+        host = struck.host
 
         def lose(packet: bytes) -> bool:
-            nonlocal in_bulk
-            if packet[0] in (Pid.IN, Pid.OUT, Pid.SETUP):
-                in_bulk = bool(int.from_bytes(packet[1:], "little") >> 7 & 0xF)
-            return in_bulk and rng.random() < LOST_PACKETS
+            # USB has no remedy for losing the ACK that ends SET_ADDRESS, but to enumerate again.
+            fatal = packet[0] == Pid.ACK and not host.address
+            return not fatal and rng.random() < LOST_PACKETS
 
-        struck.host.lose = lose
+        host.lose = lose
     clean, link = FaultyLink(sound, rng), FaultyLink(struck, rng)
     driver = Driver(link, sequence=0)
     counts: dict[str, Counter[str]] = {kind: Counter() for kind in KINDS}
@@ -238,8 +240,11 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=60 * len(KINDS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--usb", action="store_true", help="through the USB link")
+    parser.add_argument("--full-speed", action="store_true", help="on a port with no high speed")
+    parser.add_argument("--hub", action="store_true", help="among other devices' packets")
     options = parser.parse_args()
-    counts = campaign(options.trials, options.seed, usb=options.usb)
+    speed = Speed.FULL if options.full_speed else Speed.HIGH
+    counts = campaign(options.trials, options.seed, usb=options.usb, speed=speed, hub=options.hub)
     counts["all"] = total = sum(counts.values(), Counter())
     print(f"{'fault':20}", *(f"{column:>12}" for column in ("struck", *COLUMNS)))
     for kind, count in counts.items():

@@ -5,7 +5,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 from .core import Core
-from .link.usb import PHY_CLOCK_HZ, ULPI, UsbSerial
+from .link.usb.port import UsbSerial
+from .link.usb.ulpi import PHY_CLOCK_HZ, ULPI
 from .spec.geometry import Geometry
 
 

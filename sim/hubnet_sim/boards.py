@@ -9,8 +9,7 @@ from hubnet_boards import BAUD, Board
 
 from . import verilator
 from .simulator import load_simulation
-from .ulpi import Phy
-from .usb import Host
+from .usb import Host, Phy, Speed
 
 if TYPE_CHECKING:
     from amaranth.lib import wiring
@@ -76,8 +75,8 @@ class UsbBoard:
     _MOMENT = 500
     _LONGEST_REPLY = 8_000  # a reply is not sent until it is whole, or fills a packet
 
-    def __init__(self, board: Board) -> None:
-        self.host = Host(Phy(board.geometry, clock_hz=board.clock_hz))
+    def __init__(self, board: Board, *, speed: Speed = Speed.HIGH, hub: bool = False) -> None:
+        self.host = Host(Phy(board.geometry, clock_hz=board.clock_hz), speed=speed, hub=hub)
         self.host.plug_in()
         self._quiet_at = 0
 

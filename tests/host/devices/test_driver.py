@@ -24,7 +24,8 @@ def network(device, problem=PROBLEM, rounds=128, **options):
 
 @pytest.mark.parametrize(("usb", "trials"), [(False, 3), (True, 1)], ids=["bytes", "USB"])
 def test_no_fault_gives_a_wrong_answer_or_a_hang(usb, trials):
-    for kind, count in faults.campaign(trials * len(faults.KINDS), seed=1, usb=usb).items():
+    counts = faults.campaign(trials * len(faults.KINDS), seed=1, usb=usb, hub=usb)
+    for kind, count in counts.items():
         assert count["struck"] == count["next right"] == trials, kind
         assert count["right"] + count["DeviceError"] == trials, kind
         if kind.startswith("unplugged"):

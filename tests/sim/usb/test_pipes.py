@@ -1,7 +1,6 @@
-"""The USB link, with a small core behind it, against the models of a PHY and of a host."""
+"""The two data pipes, at either speed and behind a hub, with a small core behind them."""
 
 import itertools
-import struct
 
 import pytest
 
@@ -11,56 +10,26 @@ from hubnet._devices.driver import Driver
 from hubnet_boards import find_board
 from hubnet_rtl.spec import protocol as p
 from hubnet_rtl.spec.protocol import Command
-from hubnet_sim.usb import Pid, StallError
+from hubnet_sim.usb import Pid, Speed
 from tests.support.commands import run
 from tests.support.emulated import emulated
 from tests.support.instances import random_problem
+from tests.support.usb import IDENTITY, PACKETS, PORTS, ask
 
-PACKET = 512
 PROBLEM = random_problem(25, hubs=3)  # its upload takes several packets
-IDENTITY = p.size(p.IDENTITY_FIELDS)
 
 
-@pytest.fixture(scope="module")
-def link():
-    return faults.UsbLink()
-
-
-@pytest.fixture
-def host(link):
-    yield link.host
-    link.host.lose = lambda _: False
-    link.host.wait(10_000)
-    link.host.read()
-
-
-def agrees(driver):
-    ours, cpu = (device.run(PROBLEM, rounds=32) for device in (driver, Cpu(faults.USB_BOARD)))
+def agrees(driver, problem=PROBLEM, board=faults.USB_BOARD):
+    ours, cpu = (device.run(problem, rounds=32) for device in (driver, Cpu(board)))
     return (ours.allocation.tolist(), ours.cycles) == (cpu.allocation.tolist(), cpu.cycles)
 
 
-def ask(host, command, sequence, payload=0, **fields):
-    """Once, with no second attempt to hide a lost packet."""
-    host.write(p.request(command, sequence, **fields))
-    host.wait(8_000)
-    return p.find_reply(host.read(), command, sequence, payload)
-
-
-def test_it_enumerates_as_a_high_speed_serial_port(host):
-    device, *others = host.descriptors
-    assert struct.unpack_from("<H", device, 2) == (0x0200,)
-    assert struct.unpack_from("<HH", device, 8) == find_board("ecpix5-85f").usb_id
-    assert [tuple(d[5:7]) for d in others if d[1] == 4] == [(2, 2), (10, 0)]  # ACM, and its data
-    assert [d[4] | d[5] << 8 for d in others if d[1] == 5 and d[3] == 2] == [PACKET, PACKET]
-    assert "hubnet" in host.control(0x80, 6, 0x0300 | device[15], length=255)[2:].decode(
-        "utf-16-le"
-    )
-
-
-def test_a_request_that_it_does_not_know_is_stalled(host):
-    with pytest.raises(StallError):
-        host.control(0xC0, 0x42, 0, length=4)
-    assert ask(host, Command.IDENTIFY, 1, IDENTITY)
+def test_the_real_driver_solves(link, host):
+    silences, pings, strangers = host.silences, host.pings, host.strangers
+    assert agrees(Driver(link), random_problem(40, hubs=4))
+    assert host.silences == silences
+    assert (host.pings > pings) == (host.speed is Speed.HIGH)
+    assert (host.strangers > strangers) == host.hub
 
 
 def test_with_nothing_to_say_it_says_nak(host):
@@ -69,14 +38,14 @@ def test_with_nothing_to_say_it_says_nak(host):
     assert host.naks == naks + 1
 
 
-@pytest.mark.parametrize("length", [PACKET - 1, PACKET, PACKET + 1, 2 * PACKET])
-def test_a_request_that_ends_at_the_end_of_a_packet(host, length):
-    host.write(p.request(Command.IDENTIFY, 2).rjust(length, b"\0"))
+@pytest.mark.parametrize(("packets", "more"), [(1, -1), (1, 0), (1, 1), (2, 0)])
+def test_a_request_that_ends_at_the_end_of_a_packet(host, packets, more):
+    host.write(p.request(Command.IDENTIFY, 2).rjust(packets * PACKETS[host.speed] + more, b"\0"))
     host.wait(2_000)
     assert p.find_reply(host.read(), Command.IDENTIFY, 2, IDENTITY)
 
 
-def test_replies_that_fill_a_packet_exactly_are_ended_by_an_empty_one(host):
+def test_replies_that_would_fill_whole_packets_are_ended_by_a_short_one(host):
     """A host would otherwise wait for the rest. The number of nodes sets the reply's length."""
     sizes = []
     host.lose = lambda packet: packet[0] in (Pid.DATA0, Pid.DATA1) and sizes.append(len(packet) - 3)
@@ -89,8 +58,8 @@ def test_replies_that_fill_a_packet_exactly_are_ended_by_an_empty_one(host):
         host.wait(8_000)
         heard = host.read()
         assert p.find_reply(heard, Command.READ, 2 * sequence + 2, 2 * nodes)
-        if len(heard) == PACKET:
-            assert sizes == [PACKET, 0]
+        if len(heard) == 512:
+            assert sizes == ([512, 0] if host.speed is Speed.HIGH else [63] * 8 + [8])
             return
     pytest.fail("no reply was as long as a packet")
 
@@ -104,14 +73,29 @@ def test_lost_packets_cost_no_byte_and_repeat_none(link, host, lost):
     assert link.sent.count(bytes([p.START, Command.IDENTIFY])) == 0  # the driver saw no fault
 
 
-@pytest.mark.parametrize("packets", [1, 2])
-@pytest.mark.parametrize("restart", ["reset", "configure"])
-def test_both_pipes_begin_afresh(host, restart, packets):
+RESTARTS = {
+    "a reset": lambda host: host.reset(),
+    "a configuration": lambda host: host.configure(),
+    "an interface": lambda host: host.control(0x01, 11, 0, 1),
+    "the halt of IN": lambda host: host.control(0x02, 1, 0, 0x84),
+    "the halt of OUT": lambda host: host.control(0x02, 1, 0, 0x04),
+    "neither pipe": lambda host: (host.control(0x02, 1, 0, 0x83), host.control(0x01, 11, 0, 0)),
+}
+
+
+@pytest.mark.parametrize("restart", RESTARTS)
+def test_a_pipe_begins_afresh_just_when_the_host_does(host, restart):
     host.configure()
-    for sequence in range(packets):  # so that either DATA0 or DATA1 is next
-        assert ask(host, Command.IDENTIFY, sequence, IDENTITY)
-    getattr(host, restart)()
+    assert ask(host, Command.IDENTIFY, 0, IDENTITY)  # so that DATA1 is next both ways
+    RESTARTS[restart](host)
     assert ask(host, Command.IDENTIFY, 9, IDENTITY)
+
+
+def test_the_port_outlasts_a_suspend(host):
+    chirps = host.phy.chirps
+    host.sleep()
+    assert ask(host, Command.IDENTIFY, 3, IDENTITY)
+    assert host.phy.chirps == chirps
 
 
 def test_a_bus_reset_in_mid_load(link, host, monkeypatch):
@@ -119,9 +103,9 @@ def test_a_bus_reset_in_mid_load(link, host, monkeypatch):
 
     def cut_short(data):
         monkeypatch.undo()
-        send(data[: PACKET + 100])
+        send(data[:612])
         host.reset()
-        send(data[2 * PACKET :])
+        send(data[1024:])
 
     monkeypatch.setattr(link, "send", cut_short)
     link.sent = b""
@@ -136,6 +120,13 @@ def test_a_host_that_stops_reading_holds_up_neither_its_writes_nor_the_next_clie
         host.wait(400)
     assert host.naks == naks
     assert agrees(Driver(link))
+
+
+@pytest.mark.largest
+@pytest.mark.parametrize("port", PORTS)
+def test_the_real_driver_solves_on_the_whole_board(port):
+    board = find_board("ecpix5-85f")
+    assert agrees(Driver(faults.UsbLink(board, **PORTS[port])), random_problem(60, hubs=4), board)
 
 
 @pytest.mark.largest
