@@ -19,10 +19,10 @@ class Led(NamedTuple):
 
 
 class Pinned(NamedTuple):
-    """A hard block that the placer may not move."""
+    """A cell that the placer may not move."""
 
     kind: str
-    pattern: str  # of its name, for yosys's `select`
+    pattern: str  # for yosys's `select`: its name, or a neighbour's and the way from there
     site: str
 
 
@@ -35,7 +35,7 @@ class Board:
     platform: str  # amaranth-boards' "module:Class", imported only to build
     link: Literal["uart", "usb"] = "uart"  # the platform's first UART, or its first ULPI PHY
     leds: tuple[Led, Led]  # they show busy and done
-    held_high: tuple[str, ...] = ()  # pins that the board needs driven high
+    held_high: tuple[str, ...] = ()  # by pull-ups alone, since another chip may drive such a pin
     programmer: tuple[str, ...]  # the command, which takes the bitstream's path last
     flash_flags: tuple[str, ...] = ()  # what makes it write to flash, if it does not anyway
     bootloader_bytes: int = 0  # of flash that a bootloader takes, on boards that have one

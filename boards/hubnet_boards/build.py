@@ -7,28 +7,28 @@ import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from hubnet_reference.builds.cache import cached
 from hubnet_reference.errors import DeviceError
 from hubnet_rtl.design import fingerprint
 
 from .board import Board
-from .families import FAMILIES
+from .families import FAMILIES, timed_as
+from .floorplan import pinning_script
 from .report import Report, check_synthesis, explain_failure, read_fmax, read_resources
 from .toolchain import INSTALL_HINT, Toolchain, ToolError, find_toolchain
+from .usb_timing import read_usb_timing
 
 Progress = Callable[[str], None]
 
 _LOG, _REPORT, _PLACED = "build.log", "report.json", "placed.json"
 
+_CONFIGURATION = "top.config"  # an ECP5's bitstream, as text
+
 # How a line from a tool begins, and what it tells someone who is waiting.
-_MILESTONES = {
-    "Preparing to run": "compiling a tool, which is done only once",
-    "Info: Device utilisation": "placing",
-    "Info: Routing..": "routing",
-    "Info: Running router2": "routing",
-    "Info: Program finished": "packing",
-}
+_COMPILING = "Preparing to run"  # YoWASP says nothing when it has finished, so any other line does
+_ROUTING = ("Info: Routing..", "Info: Running router2")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,24 +71,33 @@ def write_plan(board: Board, folder: Path) -> list[list[str]]:
     """
     from .chip import Chip
 
-    module, _, name = board.platform.partition(":")
-    family, platform = FAMILIES[board.family], getattr(importlib.import_module(module), name)()
+    family, platform = FAMILIES[board.family], _platform(board)()
+    platform.device = timed_as(platform.device)
     plan = platform.prepare(
         Chip(board),
         verbose=True,  # nextpnr's output is our progress
         yosys_opts="-q",
         synth_opts=family.synth_options,
-        script_after_synth="\n".join(_pin(*pinned) for pinned in board.floorplan),
-        script_after_read="\n".join(family.before_synth),
+        script_after_synth=pinning_script(board.floorplan),
+        script_after_read="\n".join(["log -stderr The design is read.", *family.before_synth]),
         nextpnr_opts=[*family.nextpnr_options, f"--seed {board.seed}", f"--report {_PLACED}"],
     )
     plan.extract(folder)
     return json.loads(plan.files["build_top.json"])["commands"]
 
 
-def _pin(kind: str, pattern: str, site: str) -> str:
-    cell = f"t:{kind} c:{pattern} %i"
-    return f'select -assert-count 1 {cell}\nsetattr -set BEL "{site}" {cell}'
+def _platform(board: Board) -> Any:
+    module, _, name = board.platform.partition(":")
+    return getattr(importlib.import_module(module), name)
+
+
+def _name_real_device(board: Board, folder: Path) -> None:
+    """The packer takes the ID code from this name, and a chip refuses any other's."""
+    if (device := _platform(board).device) != timed_as(device):
+        text = (folder / _CONFIGURATION).read_text(encoding="utf-8")
+        if not text.startswith(f".device {timed_as(device)}\n"):
+            raise DeviceError(f"nextpnr's output does not begin by naming {timed_as(device)}")
+        (folder / _CONFIGURATION).write_text(text.replace(timed_as(device), device), "utf-8")
 
 
 def _inputs(board: Board) -> list[str | bytes]:
@@ -111,14 +120,16 @@ def _implement(
             log.write(text)
         return text
 
-    def run(command: list[str]) -> str:
-        lines = []
+    def run(command: list[str], stage: str) -> str:
+        lines, told = [], stage
+        progress(stage)
         try:
             for line in toolchain.run(command, folder):
                 lines.append(record(line))
-                for start, milestone in _MILESTONES.items():
-                    if line.startswith(start):
-                        progress(milestone)
+                stage = "routing" if line.startswith(_ROUTING) else stage
+                compiling = line.startswith(_COMPILING)
+                if (now := "compiling a tool, which is done once" if compiling else stage) != told:
+                    progress(told := now)
         except ToolError as error:
             for note in explain_failure("".join(lines)):
                 error.add_note(note)
@@ -126,18 +137,18 @@ def _implement(
         return "".join(lines)
 
     synthesise, place_and_route, pack = commands
-    progress("synthesising")
-    run(synthesise)
+    run(synthesise, "synthesising")
     # From the file, because YoWASP's yosys prints nothing more once it has run ABC.
     check_synthesis(record((folder / "top.rpt").read_text(errors="replace")))
-    log = run(place_and_route)  # which fails if timing is missed
+    log = run(place_and_route, "placing")  # which fails if timing is missed
     placed = json.loads((folder / _PLACED).read_text())
-    fmax_mhz = read_fmax(placed, board.clock_hz / 1e6)
-    run(pack)
-    resources = read_resources(placed, log, FAMILIES[board.family])
-    report = Report(fmax_mhz=fmax_mhz, resources=resources, toolchain=toolchain.name)
+    report = Report(
+        fmax_mhz=read_fmax(placed, board.clock_hz / 1e6),
+        resources=read_resources(placed, log, FAMILIES[board.family]),
+        toolchain=toolchain.name,
+    )
     if board.link == "usb":
-        from hubnet_rtl.link.usb import PHY_CLOCK_HZ
-
-        report["usb_fmax_mhz"] = read_fmax(placed, PHY_CLOCK_HZ / 1e6)
+        report.update(read_usb_timing(placed))
+    _name_real_device(board, folder)
+    run(pack, "packing")
     return report

@@ -1,11 +1,15 @@
 """The top of a board's design: clock, reset and pins around the core and its link."""
 
+from typing import Any
+
 from amaranth import ClockDomain, ClockSignal, Elaboratable, Module, ResetSignal, Signal, Value
 from amaranth.build import Attrs, Pins, Platform, Resource
 from amaranth.lib import io, wiring
 from amaranth.lib.cdc import FFSynchronizer, ResetSynchronizer
 from amaranth.lib.wiring import In, Out
 
+from hubnet_reference.errors import InputError
+from hubnet_rtl.link.usb.ulpi import PHY_CLOCK_HZ
 from hubnet_rtl.serial_core import SerialCore
 
 from .board import BAUD, Board
@@ -14,6 +18,11 @@ from .pll import MHZ, PLLS
 # An iCE40's block RAM reads as zero for some 3 µs after configuration (IceStorm's issue 76).
 # Amaranth waits five times as long, but only in a clock domain of its own making.
 RESET_MICROSECONDS = 15
+
+_PULL_UPS: dict[str, dict[str, str | int]] = {
+    "ecp5": {"IO_TYPE": "LVCMOS33", "PULLMODE": "UP"},
+    "ice40": {"IO_STANDARD": "SB_LVCMOS", "PULLUP": 1},
+}
 
 
 class PowerOnReset(wiring.Component):
@@ -73,9 +82,9 @@ class Chip(Elaboratable):
             pins = platform.request(led.resource, led.number, dir="-")
             _output(m, name, getattr(pins, led.colour) if led.colour else pins, lit)
         for number, pin in enumerate(board.held_high):
-            weakly = Attrs(IO_TYPE="LVCMOS33", DRIVE="4")
-            platform.add_resources([Resource("held_high", number, Pins(pin, dir="o"), weakly)])
-            _output(m, f"held_high{number}", platform.request("held_high", number, dir="-"), 1)
+            pulled = Attrs(**_PULL_UPS[board.family])
+            platform.add_resources([Resource("held_high", number, Pins(pin, dir="i"), pulled)])
+            _input(m, f"held_high{number}", platform.request("held_high", number, dir="-"))
         return m
 
     def _add_serial_core(self, m: Module, platform: Platform) -> wiring.Component:
@@ -86,11 +95,10 @@ class Chip(Elaboratable):
         return core
 
     def _add_usb_core(self, m: Module, platform: Platform) -> wiring.Component:
-        from hubnet_rtl.link.usb import PHY_CLOCK_HZ  # only a board with USB needs LUNA
-        from hubnet_rtl.usb_core import UsbCore
+        from hubnet_rtl.usb_core import UsbCore  # only a board with USB needs LUNA
 
+        phy = self._request_phy(platform)
         core = UsbCore(self._board.geometry, clock_hz=self._board.clock_hz)
-        phy = platform.request("ulpi", 0, dir="-")
         platform.add_clock_constraint(phy.clk.io, PHY_CLOCK_HZ)
 
         # A PHY's clock may stop while it is held in reset, so its reset comes from our own domain.
@@ -109,12 +117,25 @@ class Chip(Elaboratable):
         ]
         return core
 
+    def _request_phy(self, platform: Platform) -> Any:
+        """The pins with a fast slew, which their timing needs and a platform may not give them."""
+        if described := platform.resources.get(("ulpi", 0)):
+            attributes = Attrs(**{**described.attrs, "SLEWRATE": "FAST"})
+            platform.resources["ulpi", 0] = Resource("ulpi", 0, *described.ios, attributes)
+            phy = platform.request("ulpi", 0, dir="-")
+            if phy.clk.direction == io.Direction.Input and hasattr(phy, "rst"):
+                return phy
+        raise InputError(
+            f"{self._board.name} needs a resource `ulpi`: a PHY that makes its own clock, and has "
+            "a reset pin"
+        )
+
 
 def _input(m: Module, name: str, pin: io.PortLike) -> Signal:
     m.submodules[name] = buffer = io.Buffer("i", pin)
     return buffer.i
 
 
-def _output(m: Module, name: str, pin: io.PortLike, value: Value | int) -> None:
+def _output(m: Module, name: str, pin: io.PortLike, value: Value) -> None:
     m.submodules[name] = buffer = io.Buffer("o", pin)
     m.d.comb += buffer.o.eq(value)

@@ -15,6 +15,16 @@ class Family:
     cells: Mapping[str, str]  # for each resource in our report, what nextpnr calls its site
 
 
+def timed_as(device: str) -> str:
+    """The part for which a design is placed, routed and timed, if it is to run on `device`.
+
+    nextpnr's block RAM delays for an ECP5-5G are a third of those in the data sheet. The plain part
+    of grade 8 is the same die, with credible figures that are all a little slower than the 5G's.
+    Their bitstreams differ only in the ID code.
+    """
+    return device.replace("LFE5UM5G-", "LFE5UM-")
+
+
 FAMILIES = {
     "ice40": Family(
         synth_options=("-dsp",),
@@ -25,7 +35,8 @@ FAMILIES = {
             'setattr -unset ram_block -set ram_style "huge" *distances*/m:*',
             "scratchpad -copy abc9.script.flow2 abc9.script",  # a little smaller than the default
         ),
-        nextpnr_options=(),
+        # The chip is nearly full. The default placer leaves it so tangled that routing may not end.
+        nextpnr_options=("--placer static",),
         nextpnr="nextpnr-ice40",
         packer="icepack",
         suffix=".bin",

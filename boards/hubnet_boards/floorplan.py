@@ -1,4 +1,4 @@
-"""Where the block RAMs and the lanes' multipliers go on an ECP5-85F.
+"""Where the block RAMs, the lanes' multipliers and the USB pins' registers go on an ECP5-85F.
 
 The core uses nearly all of the block RAM. Left to itself, nextpnr scatters each lane's blocks
 across the chip, and then misses timing by far. With them pinned, it places the logic around them.
@@ -13,6 +13,7 @@ _GROUP_COLUMNS = (4, 13, 22, 31, 40, 49, 58, 69, 78, 87, 96, 105, 114)
 _LANE_ROWS = (70, 46, 22)
 _TO_MULTIPLIERS = -12  # rows, from each of those
 _CENTRAL_ROW = 82
+_LAST_COLUMN = 124  # of logic
 # One table's word is often the next one's address, so those that are read together lie together.
 _TABLES = (
     "partial",
@@ -36,6 +37,33 @@ _RAMS_IN_A_BANK = 4
 def ecp5_85f(geometry: Geometry) -> tuple[Pinned, ...]:
     """The chain snakes up three rows. The distances fill the fourth, around the tables."""
     return (*_lanes(geometry), *_centre(geometry))
+
+
+def ulpi_registers(*, data_rows: tuple[int, ...], stp_row: int) -> tuple[Pinned, ...]:
+    """The flip-flop behind each ULPI output, beside its pad in that row of the right-hand edge.
+
+    nextpnr does not try to keep a path to a pin short. Each is found by going back from its pad, so
+    the build fails if any logic lies between the two.
+    """
+    pads = [(f"phy_data.buf.buf{bit}", row) for bit, row in enumerate(data_rows)]
+    pins: list[Pinned] = []
+    for pad, row in *pads, ("phy_stp.buf.buf0", stp_row):
+        column = _LAST_COLUMN - sum(f"/Y{row}/" in pin.site for pin in pins)
+        pins.append(Pinned("TRELLIS_FF", f"{pad} %ci2:+[I,Q]", f"X{column}/Y{row}/SLICEA.FF0"))
+    return tuple(pins)
+
+
+def pinning_script(floorplan: tuple[Pinned, ...]) -> str:
+    """For yosys, after synthesis. It fails unless each pattern finds just one cell."""
+    # A bus is split into its wires, so that each pad leads back to one cell.
+    commands = ["splitnets t:TRELLIS_IO %ci3:+[I,Q,DI]"] if floorplan else []
+    for kind, pattern, site in floorplan:
+        cell = f"t:{kind} c:{pattern} %i"
+        commands += [f"select -assert-count 1 {cell}", f'setattr -set BEL "{site}" {cell}']
+        if kind == "TRELLIS_FF":  # nextpnr would move it to the LUT that feeds it, if one does
+            feeder = f"t:LUT4 {cell} %ci2:+[DI,Z] %i"
+            commands.append(f'setattr -set BEL "{site.replace(".FF", ".K")}" {feeder}')
+    return "\n".join(commands)
 
 
 def _lanes(geometry: Geometry) -> list[Pinned]:

@@ -1,7 +1,7 @@
 """What the tools say about a build, and whether it is good enough to go on a board."""
 
 import re
-from typing import Any, NotRequired, TypedDict
+from typing import Any, TypedDict
 
 from hubnet_reference.errors import DeviceError
 
@@ -29,9 +29,15 @@ class Use(TypedDict):
     available: int
 
 
-class Report(TypedDict):
+class UsbTiming(TypedDict, total=False):
+    usb_fmax_mhz: float
+    usb_output_ns: float
+    usb_input_ns: float
+    usb_turnaround_ns: float
+
+
+class Report(UsbTiming):
     fmax_mhz: float
-    usb_fmax_mhz: NotRequired[float]
     resources: dict[str, Use]
     toolchain: str
 
@@ -42,12 +48,19 @@ def check_synthesis(log: str) -> None:
             raise DeviceError(f"{fault}: {found[1]}")
 
 
-def read_fmax(placed: dict[str, Any], clock_mhz: float) -> float:
+def clock_names(placed: dict[str, Any], clock_mhz: float) -> list[str]:
     """From nextpnr's report, which must show that the design was timed against its real clock."""
-    clocks = [c for c in placed["fmax"].values() if abs(c["constraint"] / clock_mhz - 1) < 0.001]
-    if not clocks:
+    clocks = placed["fmax"].items()
+    names = [name for name, clock in clocks if abs(clock["constraint"] / clock_mhz - 1) < 0.001]
+    if not names:
         raise DeviceError(f"nextpnr timed no clock of {clock_mhz:g} MHz")
-    return round(min(clock["achieved"] for clock in clocks), 2)
+    return names
+
+
+def read_fmax(placed: dict[str, Any], clock_mhz: float) -> float:
+    return round(
+        min(placed["fmax"][name]["achieved"] for name in clock_names(placed, clock_mhz)), 2
+    )
 
 
 def read_resources(placed: dict[str, Any], log: str, family: Family) -> dict[str, Use]:

@@ -3,6 +3,7 @@
 import dataclasses
 import importlib.metadata
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -13,11 +14,11 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 import hubnet_boards
-from hubnet_boards import all_boards, chip, find_board
+from hubnet_boards import all_boards, build, chip, find_board
 from hubnet_boards.build import write_plan
 from hubnet_boards.families import FAMILIES
 from hubnet_boards.report import check_synthesis
-from hubnet_boards.toolchain import find_toolchain
+from hubnet_boards.toolchain import Toolchain, find_toolchain
 from hubnet_reference.errors import DeviceError
 from hubnet_rtl.spec.geometry import Geometry
 from tests.support.commands import run
@@ -79,8 +80,6 @@ def test_a_build_is_cached_until_its_seed_changes(board):
     board(clock_hz=24_000_000)
     first, again = run(BUILD), run(BUILD)
     report = json.loads(first.out)
-    steps = [line.split()[1] for line in first.err.splitlines() if "compiling" not in line]
-    assert steps == ["elaborating", "synthesising", "placing", "routing", "packing"]
     assert report["fmax_mhz"] > report["clock_mhz"] == 24
     assert 48 < report["resources"]["flip_flop"]["used"] < report["resources"]["lut"]["used"]
     assert again.json() == report
@@ -120,8 +119,34 @@ def test_every_board_has_the_pins_and_the_clock_that_it_asks_for(board, name, tm
     [constraints] = tmp_path.glob("top.[lp][pc]f")
     wanted = {"uart": "uart_0__rx", "usb": 'FREQUENCY PORT "ulpi_0__clk__io" 60000000'}
     assert wanted[find_board(name).link] in constraints.read_text()
-    if name.startswith("ulx3s"):  # the ESP32's GPIO0, on either revision of the board
-        assert all(f'SITE "{pin}"' in constraints.read_text() for pin in ("L2", "F1"))
+
+
+def test_the_esp32_s_pins_are_pulled_up_and_never_driven(board, monkeypatch):
+    """On either revision of the ULX3S, one is its GPIO0. It may drive the other itself."""
+    configured = []
+    monkeypatch.setattr(
+        build, "_name_real_device", lambda _, at: configured.append((at / "top.config").read_text())
+    )
+    board()
+    assert run("build ulx3s-12f --out out").status == 0
+    for tile, pad in ("MIB_R42C0", "D"), ("MIB_R27C0", "B"):  # L2 and F1
+        settings = re.findall(rf"^\.tile {tile}:.*\n(?:.+\n)+", configured[0], re.MULTILINE)
+        assert f"PIO{pad}.PULLMODE UP" in "".join(settings)
+        assert f"PIO{pad}.BASE_TYPE INPUT_LVCMOS33" in "".join(settings)
+
+
+def test_the_progress_line_moves_on_from_compiling_a_tool(board, monkeypatch):
+    def first_use(self, command, folder, run=Toolchain.run):
+        yield f"Preparing to run {command[0]}. This might take a while...\n"
+        yield from run(self, command, folder)
+
+    monkeypatch.setattr(Toolchain, "run", first_use)
+    board()
+    steps = [line.split()[1] for line in run(BUILD).err.splitlines()]
+    assert " ".join(steps[1:]) == (
+        "synthesising compiling synthesising placing compiling placing routing "
+        "packing compiling packing"
+    )
 
 
 def test_the_usb_design_is_the_same_text_in_every_process(tmp_path):
@@ -187,3 +212,12 @@ def test_the_icebreaker_bitstream(tmp_path):
     assert report["resources"]["dsp"]["used"] >= report["lanes"] >= 2
     assert report["fmax_mhz"] >= report["clock_mhz"] >= 24
     assert bytes.fromhex("7eaa997e") in Path(report["bitstream"]).read_bytes()[:64]  # its preamble
+
+
+@pytest.mark.slow
+def test_the_smallest_ecp5_s_bitstream(tmp_path):
+    report = run("build ulx3s-12f --json --out", tmp_path).json()
+    assert report["fmax_mhz"] >= report["clock_mhz"]
+    # nextpnr counts the 25F's resources, since the two share a die. A 12F is sold with these.
+    for resource, most in {"lut": 12_144, "block_ram": 32, "dsp": 28}.items():
+        assert report["resources"][resource]["used"] <= most

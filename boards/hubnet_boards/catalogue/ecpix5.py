@@ -4,9 +4,10 @@ from hubnet_rtl.spec.geometry import Geometry
 from hubnet_rtl.spec.protocol import USB_ID
 
 from ..board import Board, Led
-from ..floorplan import ecp5_85f
+from ..floorplan import ecp5_85f, ulpi_registers
 
 _GEOMETRY = Geometry(lanes=50, capacity=200, terms=2)
+_USB_PINS = ulpi_registers(data_rows=(53, 53, 53, 50, 53, 41, 86, 47), stp_row=38)
 
 BOARDS = [
     Board(
@@ -20,6 +21,6 @@ BOARDS = [
         programmer=("openFPGALoader", "-b", "ecpix5_r03"),
         flash_flags=("-f",),
         usb_id=USB_ID,
-        floorplan=ecp5_85f(_GEOMETRY),
+        floorplan=ecp5_85f(_GEOMETRY) + _USB_PINS,
     )
 ]

@@ -15,6 +15,5 @@ BOARDS = [
         programmer=("iceprog",),
         usb_id=(0x0403, 0x6010),
         usb_interface=1,
-        seed=2,  # the chip is nearly full, and the router does not finish every placement
     )
 ]

@@ -14,7 +14,7 @@ BOARDS = [
         platform=f"amaranth_boards.ulx3s:ULX3S_{size}F_Platform",
         leds=(Led("led", 0), Led("led", 2)),
         # The ESP32 takes the board over if its GPIO0 stays low. That is L2 up to v3.0, and F1 from
-        # v3.1. The other of the two is its enable or a spare input, so both can be high on any.
+        # v3.1.6. The other of the two is its enable or its GPIO22, which the ESP32 may drive.
         held_high=("L2", "F1"),
         programmer=("openFPGALoader", "-b", "ulx3s"),
         flash_flags=("-f",),

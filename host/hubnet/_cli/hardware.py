@@ -17,6 +17,10 @@ from .._output.atomic import check_target, write_atomically
 from .._output.text import printable
 from .terminal import say
 
+_USB_TIMING = (
+    "USB at 60 MHz; timing is met up to {usb_fmax_mhz:g} MHz, and at the pins: "
+    "{usb_output_ns:g} ns out, {usb_input_ns:g} ns in, {usb_turnaround_ns:g} ns turnaround"
+)
 _RESOURCES = {
     "dsp": "DSP blocks",
     "block_ram": "block RAMs",
@@ -57,11 +61,7 @@ def build(name: str, out: str, as_json: bool) -> None:
         printable(str(bitstream)),
         f"{facts['lanes']} lanes, for up to {facts['max_nodes']} nodes",
         f"{facts['clock_mhz']:g} MHz; timing is met up to {facts['fmax_mhz']:g} MHz",
-        *(
-            [f"USB at 60 MHz; timing is met up to {built.report['usb_fmax_mhz']:g} MHz"]
-            if "usb_fmax_mhz" in built.report
-            else []
-        ),
+        *([_USB_TIMING.format_map(facts)] if board.link == "usb" else []),
         *(
             f"{use['used']:,} of {use['available']:,} {_RESOURCES[resource]}"
             for resource, use in built.report["resources"].items()
