@@ -1,6 +1,7 @@
 """A board's serial port."""
 
 import errno
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +12,14 @@ from hubnet_boards import BAUD
 from hubnet_reference.errors import DeviceError
 
 from .link import Link
+
+# What pyserial lets through when a port will not take its settings, except on Windows.
+_REFUSALS: tuple[type[Exception], ...] = (ValueError,)
+if sys.platform != "win32":
+    import termios
+
+    _REFUSALS += (termios.error,)
+_FAILURES: tuple[type[Exception], ...] = (OSError, *_REFUSALS)
 
 _REPLY_SECONDS = 1.0
 _GLANCE_SECONDS = 0.05  # the port's own timeout for a read; a longer wait is several of these
@@ -41,7 +50,7 @@ class PortLink(Link):
             self._port = serial.Serial(
                 name, BAUD, exclusive=True, timeout=_GLANCE_SECONDS, write_timeout=_WRITE_SECONDS
             )
-        except (OSError, ValueError) as error:
+        except _FAILURES as error:
             raise DeviceError(_why_not(name, error)) from None
         # This cuts an FTDI bridge's latency from 16 ms to 1. Only Linux's drivers have it.
         with suppress(AttributeError, NotImplementedError, ValueError):
@@ -95,6 +104,9 @@ def _why_not(name: str, error: Exception) -> str:
             f"not allowed to open {name}. Join the group that owns it (`ls -l {name}`; often "
             "`sudo usermod -aG dialout $USER`), and log in again"
         )
+    # Windows calls a request that the device has stalled a PermissionError too, but it is not busy.
+    if isinstance(error, _REFUSALS) or text.startswith("Cannot configure port"):
+        return f"{name} opens, but refuses to be configured as a serial port ({text})"
     if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
         return f"{name} is busy: another program has it open"
     return f"{name} is not a hubnet board: it cannot be used as a serial port ({text})"

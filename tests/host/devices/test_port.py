@@ -3,6 +3,7 @@
 import os
 import pty
 import select
+import termios
 import threading
 import tty
 from contextlib import contextmanager
@@ -100,6 +101,30 @@ def test_busy(terminal):
     assert not terminal.heard()
     holder.close()
     PortLink(terminal.name).close()
+
+
+STALLED = "PermissionError(13, 'A device attached to the system is not functioning.', None, 31)"
+HELD = "PermissionError(13, 'Access is denied.', None, 5)"
+
+
+@pytest.mark.parametrize(
+    ("error", "said"),
+    [
+        (f"Cannot configure port, something went wrong. Original message: {STALLED}", "refuses"),
+        (f"could not open port 'COM3': {HELD}", "is busy"),
+        (termios.error(5, "Input/output error"), "refuses"),
+        (ValueError("Failed to set custom baud rate (1000000): [Errno 32] Broken pipe"), "refuses"),
+    ],
+    ids=["Windows, stalled", "Windows, held", "its settings", "its rate"],
+)
+def test_a_port_that_refuses_to_be_configured_is_not_busy(monkeypatch, error, said):
+    def fail(*_, **__):
+        raise serial.SerialException(error) if isinstance(error, str) else error
+
+    monkeypatch.setattr(serial, "Serial", fail)
+    message = refusal("COM3")
+    assert said in message
+    assert ("busy" in message) == (said == "is busy")
 
 
 def test_a_silent_port_is_only_asked_who_it_is(terminal):
