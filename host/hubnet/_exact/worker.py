@@ -81,14 +81,18 @@ class Worker:
 def serve() -> None:
     """The child's end: read a task, and write each piece of news."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions to keep Ctrl-C away
+    # HiGHS prints now and then, whatever it is told. So the news gets our output to itself, and
+    # anything else that is written there goes with the errors.
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     from .flow import branch_and_bound  # only this process needs HiGHS
 
     problem, live, start, ceiling = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
     def send(news: News) -> None:
-        pickle.dump(news, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        pickle.dump(news, answers)
+        answers.flush()
 
     branch_and_bound(problem, live, start, ceiling, send)
 

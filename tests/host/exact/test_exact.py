@@ -175,6 +175,27 @@ def test_highs_can_finish_the_proof_alone_and_in_silence(processes, monkeypatch,
     assert capfd.readouterr() == ("", "")
 
 
+def test_what_highs_prints_is_not_taken_for_its_news(processes, monkeypatch, capfd):
+    """Version 1.12 prints a line of its own on some programs (its issue 2783)."""
+    chatter = (
+        "import highspy, os; run = highspy.Highs.run; "
+        "highspy.Highs.run = lambda self: (os.write(1, b'HighsMipSolverData::\\n'), run(self)); "
+    )
+
+    def popen(command, real=subprocess.Popen, **options):
+        return real([*command[:-1], chatter + command[-1]], **options)
+
+    problem = hard(6, hubs=3)
+    ranked = feasible_networks(problem)
+    solve_exact(problem)  # so that nothing is left to compile
+    monkeypatch.setattr(Tree, "step", Tree.check_in)
+    monkeypatch.setattr(subprocess, "Popen", popen)
+    answer = solve_exact(problem, start=ranked[-1][1], time_limit=20)
+    assert answer.proved
+    assert answer.cost == pytest.approx(ranked[0][0])
+    assert capfd.readouterr() == ("", "")
+
+
 @pytest.mark.parametrize("seconds", [0, 0.3])
 def test_time_running_out_leaves_what_anneal_finds_or_better(seconds, processes):
     problem = hard()

@@ -5,6 +5,7 @@ have the memory for one. The child runs this file as a script, so it imports not
 """
 
 import io
+import os
 import pickle
 import subprocess
 import sys
@@ -31,6 +32,9 @@ def read_apart(data: bytes, most_cells: int) -> list[Sheet]:
 
 
 def _serve(most_cells: int) -> None:
+    # The sheets get our output to themselves, in case the library prints.
+    output = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with suppress(ImportError, ValueError, OSError):  # not every system can limit memory
@@ -51,7 +55,8 @@ def _serve(most_cells: int) -> None:
                 sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, rows))
     except CalamineError as error:
         sys.exit(str(error))
-    pickle.dump(sheets, sys.stdout.buffer)
+    with output:
+        pickle.dump(sheets, output)
 
 
 if __name__ == "__main__":
