@@ -18,7 +18,7 @@ from .model.reader import read_model
 from .options import Options, Table
 from .table.amounts import Amounts, What, amounts_in_grid, amounts_in_text
 from .table.delimited import read_grid, sample
-from .table.grid import Grid
+from .table.grid import Grid, UnsavedFormulaError
 from .table.join import add_nodes, join, read_matrix
 from .table.matrix import Matrix
 from .table.nodes import Nodes, read_nodes
@@ -36,12 +36,15 @@ def read_dataset(file: Table, options: Options) -> Dataset:
     if file is not None and (flows is not None or distances is not None):
         raise InputError("give either FILE or --flows and --distances, not both")
     files = _Files(options, [])
-    if file is not None:
-        data = files.whole(file)
-    elif flows is not None:
-        data = files.parts(flows, distances)
-    else:
+    if file is None and flows is None:
         raise InputError("there are no flows; give a FILE, or --flows and --distances")
+    try:
+        data = files.parts(flows, distances) if file is None else files.whole(file)
+    except InputError as error:
+        # A whole column or sheet of formulas looks as if it were not there.
+        if files.unsaved and not isinstance(error, UnsavedFormulaError):
+            raise InputError(f"{files.unsaved}. Without them: {error}") from None
+        raise
     files.close()
     if options.geographic and not data.geographic:
         raise InputError("--geographic needs coordinates, and the data have none")
@@ -91,10 +94,13 @@ class _Files:
     def __init__(self, options: Options, notes: list[str]) -> None:
         self._options, self._notes = options, notes
         self._contents: dict[Path | int, Book | Grid | str] = {}
+        self.unsaved = ""  # a sentence, if a workbook has formulas with no saved value
 
     def open(self, table: Table, name: str) -> Book | Grid | str:
         if _identity(table) not in self._contents:
             content = _load(table, name, self._options, self._notes)
+            if isinstance(content, Workbook):
+                self.unsaved = self.unsaved or content.unsaved
             self._contents[_identity(table)] = (
                 self._book(content) if isinstance(content, Workbook) else content
             )

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator
 
 from .. import limits
+from .formulas import has_unsaved_ods, unsaved_values
 
 _COLUMN = re.compile(rb"""r\s*=\s*["']([A-Za-z]+)[0-9]""")
 _ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*([0-9]+)""")
@@ -39,6 +40,22 @@ class Archive:
     def has_ods_errors(self) -> bool:
         sheets = (part for part in self._parts if part.filename == "content.xml")
         return any(b'value-type="error"' in x for part in sheets for x in self._pieces(part))
+
+    def unsaved_formulas(self) -> tuple[object, ...]:
+        """What is read in place of a formula's value, if the workbook lacks any."""
+        sheets = [part for part in self._parts if _is_sheet(part)]
+        if not self.is_xlsx:
+            return (None,) * has_unsaved_ods(x for part in sheets for x in self._pieces(part))
+        book = b"".join(self._zip.read(x) for x in self._parts if x.filename == "xl/workbook.xml")
+        return unsaved_values(book, (x for part in sheets for x in self._cells(part)))
+
+    def _cells(self, part: zipfile.ZipInfo) -> Iterator[bytes]:
+        """The part's bytes, cut only at the end of a cell."""
+        rest = b""
+        for piece in self._pieces(part):
+            whole, end, after = piece.rpartition(b"c>")
+            yield rest + whole + end
+            rest = after if end else piece
 
     def _is_plain(self, part: zipfile.ZipInfo) -> bool:
         height = width = cells = 0

@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,10 +13,11 @@ from hubnet_reference.errors import InputError
 from .. import limits
 from ..dataset import Doubt
 from ..table.cells import batched, build_typed
-from ..table.grid import Grid
+from ..table.grid import SAVE_FORMULAS, Grid
 from ..text.words import quote
 from .apart import read_apart
 from .archive import Archive
+from .formulas import unsaved_cells
 
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1 << 20, 1 << 14
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -44,7 +46,13 @@ class Workbook:
                 self._open_with_calamine(data)
             else:
                 self._open_with_openpyxl(data)
+            self._stand_ins = archive.unsaved_formulas() if archive else ()
         self.titles = list(self._sheets)
+        self._xlsx = data if self._stand_ins and archive and archive.is_xlsx else b""
+        self.unsaved = ""  # a sentence, if any formula has no saved value
+        if self._stand_ins:
+            self.unsaved = f"{name} has formulas with no saved value; {SAVE_FORMULAS}"
+            self.notes.append(Doubt(f"{self.unsaved}, if hubnet should read them."))
 
     def grid(self, title: str) -> Grid:
         if title not in self._grids:
@@ -111,9 +119,11 @@ class Workbook:
     def _build(self, title: str, decimal: str | None) -> Grid | None:
         with self._reading():
             batches = list(batched(self._filled_rows(title)))
+            unsaved = unsaved_cells(self._xlsx, title, self._stand_ins) if self._xlsx else set()
         if not batches:
             return None
-        return build_typed(self._source(title), "sheet", lambda: batches, decimal)
+        grid = build_typed(self._source(title), "sheet", lambda: batches, decimal)
+        return replace(grid, unsaved=frozenset(unsaved))
 
     def _filled_rows(self, title: str) -> Iterator[tuple[int, Sequence[Any]]]:
         source, count = self._source(title), 0

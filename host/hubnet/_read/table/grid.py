@@ -21,6 +21,11 @@ Part = slice | Ints | Mask | list[int]
 Kind = Literal["text", "sheet", "frame", "parameter"]  # which decides how a cell's place is worded
 ALL = slice(None)
 ANY_COLUMN = -1
+SAVE_FORMULAS = "open the workbook in a spreadsheet program, let it calculate, and save it"
+
+
+class UnsavedFormulaError(InputError):
+    """A cell that we need has a formula, and the workbook does not say what it comes to."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Grid:
     lines: Ints
     columns: Ints
     currencies: Mapping[int, set[str]] = field(default_factory=dict)  # the signs in each column
+    unsaved: frozenset[tuple[int, int]] = frozenset()  # line and column of formulas with no value
 
     @property
     def height(self) -> int:
@@ -96,6 +102,7 @@ class Grid:
         return tuple(self.text(row, column) for row, column in np.ndindex(self.values.shape))
 
     def check_named(self) -> None:
+        self._check_saved()
         filled = self.filled()
         if not filled.all():
             where = self.where(*divmod(int(filled.argmin()), self.width))
@@ -103,6 +110,7 @@ class Grid:
 
     def numbers(self, *, signed: bool = False, blanks: bool = False) -> Floats:
         """A copy of the values; with `blanks`, NaN stands for an empty cell."""
+        self._check_saved()
         self._check_currency()
         bad = self.codes > 0 if blanks else np.isnan(self.values)
         if not signed:
@@ -120,6 +128,18 @@ class Grid:
         if self.kind == "sheet":
             return f"{self.source}, cell {column_letters(place)}{line}"
         return f"{self.source}, {'line' if self.kind == 'text' else 'row'} {line}, column {place}"
+
+    def _check_saved(self) -> None:
+        """Such a cell looks empty, or 0, but it has a value that we cannot know."""
+        if self.unsaved:
+            rows = {line: row for row, line in enumerate(self.lines.tolist())}
+            places = {column: place for place, column in enumerate(self.columns.tolist())}
+            if cells := [
+                (rows[i], places[j]) for i, j in self.unsaved if i in rows and j in places
+            ]:
+                raise UnsavedFormulaError(
+                    f"{self.where(*min(cells))} is a formula with no saved value; {SAVE_FORMULAS}"
+                )
 
     def _check_currency(self) -> None:
         columns = {ANY_COLUMN, *self.columns.tolist()} & self.currencies.keys()
