@@ -10,6 +10,33 @@ import pytest
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+# Data and history are not tools, and a machine may fairly lack them.
+FAIR_SKIPS = ("HUBNET_DATA", "in its history")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all-tools", action="store_true", help="fail a test that lacks a tool")
+
+
+def fail_if_it_lacks_a_tool(report, config):
+    if report.skipped and config.getoption("--all-tools") and not hasattr(report, "wasxfail"):
+        reason = report.longrepr[-1]
+        if not any(fair in reason for fair in FAIR_SKIPS):
+            report.outcome, report.longrepr = "failed", f"--all-tools allows no such skip. {reason}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return fail_if_it_lacks_a_tool((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    """A whole module skips as it is collected."""
+    return fail_if_it_lacks_a_tool((yield), collector.config)
+
+
 @pytest.fixture
 def unused_gateware():
     """For a test that makes gateware and never elaborates it, as when a core is refused.

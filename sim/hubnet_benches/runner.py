@@ -71,6 +71,11 @@ def run_bench(
             raise AssertionError(log[-6000:])
 
 
+def quickest_to_start() -> str:
+    """The simulator for a short bench: Icarus compiles nothing, but not every machine has it."""
+    return "icarus" if shutil.which("iverilog") else "verilator"
+
+
 def bench_arguments() -> Any:
     """Inside a bench: what `run_bench` was given."""
     return pickle.loads(Path(_ARGUMENTS).read_bytes())

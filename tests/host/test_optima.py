@@ -71,7 +71,7 @@ def test_250_and_650_nodes_to_a_thousandth(more_data):
 
 def test_real_maps_to_a_twentieth_of_a_per_cent(data):
     if not (data / "real").is_dir():
-        pytest.skip("the data's folder has no real/")
+        pytest.skip("HUBNET_DATA has no real/")
     gaps = []
     for case in known_cases(data, "real"):
         outcome = open_device("cpu").run(case.problem)

@@ -7,7 +7,7 @@ import pytest
 
 from hubnet_benches.core import Case
 from hubnet_benches.probes import ProbedCore
-from hubnet_benches.runner import run_bench
+from hubnet_benches.runner import quickest_to_start, run_bench
 from hubnet_reference.network import formats as f
 from hubnet_rtl.array.lane import Lane
 from hubnet_rtl.spec.geometry import Geometry
@@ -51,7 +51,6 @@ def every_kind(geometry):
 @pytest.mark.parametrize(
     "geometry",
     [
-        # CI still runs the two slow cores, in the next test, on fewer cases.
         pytest.param(Geometry(lanes=1, capacity=6), marks=pytest.mark.slow),
         THREE_LANES,
         pytest.param(Geometry(lanes=16, capacity=33, terms=2), marks=pytest.mark.slow),
@@ -137,10 +136,9 @@ FAULTS = {
 }
 
 
-@needs_icarus
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_seeded_fault_is_caught(fault, monkeypatch):
     block, right, wrong, complaint = FAULTS[fault]
     monkeypatch.setattr(block, "elaborate", mutated(block, right, wrong).elaborate)
     with pytest.raises(AssertionError, match=rf"cycle \d+: .*{complaint}"):
-        bench(*SMALL, simulator="icarus", only="solves")
+        bench(*SMALL, simulator=quickest_to_start(), only="solves")

@@ -1,10 +1,8 @@
 """Each small bench passes on its block, and fails on a copy with a fault put in."""
 
-import shutil
-
 import pytest
 
-from hubnet_benches.runner import run_bench
+from hubnet_benches.runner import quickest_to_start, run_bench
 from hubnet_benches.stages.harness import GEOMETRY
 from hubnet_rtl.stages.clamp import Clamp
 from hubnet_rtl.stages.group import Group
@@ -33,9 +31,8 @@ FAULTS = {
 
 def bench(block):
     # Icarus runs benches as short as these before Verilator would have compiled them.
-    simulator = "icarus" if shutil.which("iverilog") else "verilator"
     module = f"hubnet_benches.stages.{block.__name__.lower()}"
-    run_bench(block(GEOMETRY), module, simulator=simulator, arguments=PROBLEMS)
+    run_bench(block(GEOMETRY), module, simulator=quickest_to_start(), arguments=PROBLEMS)
 
 
 @pytest.mark.parametrize("block", FAULTS)
