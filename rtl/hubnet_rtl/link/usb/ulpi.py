@@ -4,8 +4,9 @@ LUNA has such a block too. But its outputs pass through logic that is too slow f
 time, and it is deaf to the state of the line while it writes a register.
 """
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Const, DomainRenamer, Module, Mux, Signal
 from amaranth.lib import data, wiring
+from amaranth.lib.fifo import SyncFIFO
 from amaranth.lib.wiring import In, Out
 
 PHY_CLOCK_HZ = 60_000_000
@@ -39,8 +40,7 @@ class UlpiLink(wiring.Component):
         pins: the PHY. Only `data_oe` is not from a register: it must follow `dir` within a cycle.
         awake: the PHY has had time to start up. Until then the link only listens.
         rx_*, line_state, session_end: one cycle after the pins.
-        tx_*: a packet, PID first, with no gaps. A byte is taken one cycle or more before the PHY
-            takes it, and waits in the pins' register meanwhile.
+        tx_*: a packet, PID first, with no gaps. Its command is at the pins two cycles later.
         xcvr_select, term_select, op_mode: written to the PHY when they change, ahead of any packet.
     """
 
@@ -72,7 +72,16 @@ class UlpiLink(wiring.Component):
         m.d.usb += last_dir.eq(self.pins.dir)
         m.d.comb += self.pins.data_oe.eq(~self.pins.dir)
         self._listen(m, last_dir)
-        self._speak(m, last_dir)
+
+        # `nxt` comes late in the cycle. With this queue it need not reach the packet's source.
+        queue = SyncFIFO(width=8, depth=2)
+        m.submodules.queue = DomainRenamer("usb")(queue)
+        m.d.comb += [
+            queue.w_data.eq(self.tx_data),
+            queue.w_en.eq(self.tx_valid),
+            self.tx_ready.eq(queue.w_rdy),
+        ]
+        self._speak(m, last_dir, queue)
         return m
 
     def _listen(self, m: Module, last_dir: Signal) -> None:
@@ -89,7 +98,7 @@ class UlpiLink(wiring.Component):
                 self.session_end.eq(status.vbus == 0),
             ]
 
-    def _speak(self, m: Module, last_dir: Signal) -> None:
+    def _speak(self, m: Module, last_dir: Signal, queue: SyncFIFO) -> None:
         """A command, its bytes, and then `stp`. The PHY may take the bus back at any point."""
         pins, chirping = self.pins, self.op_mode == _CHIRP
         # Function Control. Its top bits keep the PHY out of reset and out of suspend.
@@ -112,16 +121,16 @@ class UlpiLink(wiring.Component):
                         begin(_WRITE | Mux(pulls_down, _OTG_CONTROL, _FUNCTION_CONTROL))
                         m.d.usb += value.eq(Mux(pulls_down, 0, mode))
                         m.next = "command"
-                    with m.Elif(self.tx_valid):
-                        begin(_TRANSMIT | Mux(chirping, 0, self.tx_data[:4]))
-                        m.d.comb += self.tx_ready.eq(~chirping)
+                    with m.Elif(queue.r_rdy):
+                        begin(_TRANSMIT | Mux(chirping, 0, queue.r_data[:4]))
+                        m.d.comb += queue.r_en.eq(~chirping)
                         m.next = "command"
 
             def next_byte() -> None:
                 """A chirp ends in 0xFF, which keeps the PHY from adding an end of packet."""
-                m.d.comb += self.tx_ready.eq(1)
-                with m.If(self.tx_valid):
-                    m.d.usb += pins.data_o.eq(self.tx_data)
+                m.d.comb += queue.r_en.eq(1)
+                with m.If(queue.r_rdy):
+                    m.d.usb += pins.data_o.eq(queue.r_data)
                     m.next = "packet"
                 with m.Else():
                     m.d.usb += [pins.data_o.eq(Mux(chirping, 0xFF, 0)), pins.stp.eq(1)]
@@ -144,8 +153,8 @@ class UlpiLink(wiring.Component):
                     next_byte()
 
             with m.State("cut off"):  # the rest of the packet must not pass for a new one
-                m.d.comb += self.tx_ready.eq(1)
-                with m.If(~self.tx_valid):
+                m.d.comb += queue.r_en.eq(1)
+                with m.If(~queue.r_rdy):
                     m.next = "idle"
 
             # An interrupted write goes back to idle unrecorded, and so it is made again.
