@@ -28,6 +28,7 @@ _CONFIGURATION = "top.config"  # an ECP5's bitstream, as text
 
 # How a line from a tool begins, and what it tells someone who is waiting.
 _COMPILING = "Preparing to run"  # YoWASP says nothing when it has finished, so any other line does
+_SIGN_OF_LIFE = "log -stderr The design is read."  # or yosys would print none until it is done
 _ROUTING = ("Info: Routing..", "Info: Running router2")
 
 
@@ -79,7 +80,7 @@ def write_plan(board: Board, folder: Path) -> list[list[str]]:
         yosys_opts="-q",
         synth_opts=family.synth_options,
         script_after_synth=pinning_script(board.floorplan),
-        script_after_read="\n".join(["log -stderr The design is read.", *family.before_synth]),
+        script_after_read="\n".join([_SIGN_OF_LIFE, *family.before_synth]),
         nextpnr_opts=[*family.nextpnr_options, f"--seed {board.seed}", f"--report {_PLACED}"],
     )
     plan.extract(folder)

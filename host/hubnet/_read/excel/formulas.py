@@ -4,11 +4,14 @@ import io
 import re
 from collections.abc import Iterable
 
+# A cell's attributes, its formula, and its value if it has one.
 _XLSX = re.compile(
-    rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^<]*</[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?"
+    rb"<(?:\w+:)?c\b([^<>]*)>\s*"
+    rb"<(?:\w+:)?f\b(?:[^<>]*/>|[^<]*</[^<>]*>)\s*"
+    rb"(?:<(?:\w+:)?v>([^<]*))?"
 )
 _TEXT = re.compile(rb"""t\s*=\s*["']str["']""")  # a formula may come to an empty text
-_ODS = re.compile(rb"<table:table-cell(?![^>]*value-type)[^>]*table:formula[^>]*/>")
+_ODS = re.compile(rb"<table:table-cell(?![^<>]*value-type)(?=[^<>]*table:formula)[^<>]*/>")
 _ANY = re.compile(rb"[<:]f[ >/]")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)""")
 
