@@ -22,5 +22,6 @@ BOARDS = [
         flash_flags=("-f",),
         usb_id=USB_ID,
         floorplan=ecp5_85f(_GEOMETRY) + _USB_PINS,
+        seed=2,  # the first misses the clock by a tenth
     )
 ]
