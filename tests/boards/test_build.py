@@ -216,7 +216,9 @@ def test_the_icebreaker_bitstream(tmp_path):
 
 @pytest.mark.slow
 def test_the_smallest_ecp5_s_bitstream(tmp_path):
-    report = run("build ulx3s-12f --json --out", tmp_path).json()
+    status, out, err = run("build ulx3s-12f --json --out", tmp_path)
+    assert status == 0, err
+    report = json.loads(out)
     assert report["fmax_mhz"] >= report["clock_mhz"]
     # nextpnr counts the 25F's resources, since the two share a die. A 12F is sold with these.
     for resource, most in {"lut": 12_144, "block_ram": 32, "dsp": 28}.items():
