@@ -1,7 +1,8 @@
 """What the tests of the USB link share."""
 
 from hubnet_rtl.spec import protocol as p
-from hubnet_sim.usb import Speed
+from hubnet_sim.usb import Pid, Speed
+from hubnet_sim.usb.packets import token
 
 PORTS = {
     "high speed": {},
@@ -11,6 +12,7 @@ PORTS = {
 }
 PACKETS = {Speed.HIGH: 512, Speed.FULL: 64}
 IDENTITY = p.size(p.IDENTITY_FIELDS)
+ANOTHER_S_READ = token(Pid.IN, 1, 4), bytes([Pid.ACK])
 
 
 def ask(host, command, sequence, payload=0, **fields):
@@ -18,3 +20,11 @@ def ask(host, command, sequence, payload=0, **fields):
     host.write(p.request(command, sequence, **fields))
     host.wait(8_000)
     return p.find_reply(host.read(), command, sequence, payload)
+
+
+def overhear(host, *packets):
+    """What a hub repeats from the host to another device. Ours must not answer."""
+    for packet in packets:
+        assert not host.phy.receive(20)
+        host.phy.send(packet)
+    assert not host.phy.receive(100)

@@ -9,8 +9,7 @@ from hubnet_boards import find_board
 from hubnet_rtl.spec.protocol import Command
 from hubnet_sim.usb import Pid, Speed, StallError
 from hubnet_sim.usb.host import split
-from hubnet_sim.usb.packets import token
-from tests.support.usb import IDENTITY, PACKETS, ask
+from tests.support.usb import ANOTHER_S_READ, IDENTITY, PACKETS, ask, overhear
 
 DEVICE, CONFIGURATION, STRING, INTERFACE, ENDPOINT, QUALIFIER, OTHER_SPEED = range(1, 8)
 ASSOCIATION, FUNCTION = 11, 0x24
@@ -115,17 +114,12 @@ def test_every_stage_may_be_repeated(host, lost):
 
 
 def test_another_device_s_ack_does_not_end_set_address(host):
-    def overhear():
-        for packet in token(Pid.IN, 1, 1), bytes([Pid.ACK]):
-            assert not host.phy.receive(20)
-            host.phy.send(packet)
-
     ours = host.address
     host.setup(0x00, 5, ours + 1)
-    overhear()
+    overhear(host, *ANOTHER_S_READ)
     host.lose = lambda packet: packet[0] == Pid.DATA1
     assert host.get(0) is None  # the status stage, which the host does not hear
-    overhear()
+    overhear(host, *ANOTHER_S_READ)
     host.lose = lambda _: False
     assert host.get(0) == b""
     host.address = ours + 1

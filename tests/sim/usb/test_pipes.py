@@ -10,11 +10,11 @@ from hubnet._devices.driver import Driver
 from hubnet_boards import find_board
 from hubnet_rtl.spec import protocol as p
 from hubnet_rtl.spec.protocol import Command
-from hubnet_sim.usb import Pid, Speed
+from hubnet_sim.usb import Pid, Speed, packets
 from tests.support.commands import run
 from tests.support.emulated import emulated
 from tests.support.instances import random_problem
-from tests.support.usb import IDENTITY, PACKETS, PORTS, ask
+from tests.support.usb import ANOTHER_S_READ, IDENTITY, PACKETS, PORTS, ask, overhear
 
 PROBLEM = random_problem(25, hubs=3)  # its upload takes several packets
 
@@ -38,9 +38,9 @@ def test_with_nothing_to_say_it_says_nak(host):
     assert host.naks == naks + 1
 
 
-@pytest.mark.parametrize(("packets", "more"), [(1, -1), (1, 0), (1, 1), (2, 0)])
-def test_a_request_that_ends_at_the_end_of_a_packet(host, packets, more):
-    host.write(p.request(Command.IDENTIFY, 2).rjust(packets * PACKETS[host.speed] + more, b"\0"))
+@pytest.mark.parametrize(("whole", "more"), [(1, -1), (1, 0), (1, 1), (2, 0)])
+def test_a_request_that_ends_at_the_end_of_a_packet(host, whole, more):
+    host.write(p.request(Command.IDENTIFY, 2).rjust(whole * PACKETS[host.speed] + more, b"\0"))
     host.wait(2_000)
     assert p.find_reply(host.read(), Command.IDENTIFY, 2, IDENTITY)
 
@@ -71,6 +71,23 @@ def test_lost_packets_cost_no_byte_and_repeat_none(link, host, lost):
     link.sent = b""
     assert agrees(driver)
     assert link.sent.count(bytes([p.START, Command.IDENTIFY])) == 0  # the driver saw no fault
+
+
+def test_another_device_s_ack_does_not_stand_for_a_reply_that_was_lost(host):
+    host.write(p.request(Command.IDENTIFY, 4))
+    host.wait(2_000)
+    host.lose = lambda packet: packet[0] in (Pid.DATA0, Pid.DATA1)
+    assert host.get(4) is None
+    host.lose = lambda _: False
+    overhear(host, *ANOTHER_S_READ)
+    assert p.find_reply(host.read(), Command.IDENTIFY, 4, IDENTITY)
+
+
+def test_data_whose_token_was_lost_are_not_taken_for_ours(host):
+    host.write(b"\0")
+    overhear(host, packets.data(host.toggles[Pid.OUT, 4], p.request(Command.IDENTIFY, 5)))
+    host.wait(2_000)
+    assert host.read() == b""
 
 
 RESTARTS = {
