@@ -101,9 +101,9 @@ class _Files:
             content = _load(table, name, self._options, self._notes)
             if isinstance(content, Workbook):
                 self.unsaved = self.unsaved or content.unsaved
-            self._contents[_identity(table)] = (
-                self._book(content) if isinstance(content, Workbook) else content
-            )
+                self._keep(table, content)
+            else:
+                self._contents[_identity(table)] = content
         return self._contents[_identity(table)]
 
     def whole(self, file: Table) -> Dataset:
@@ -225,12 +225,9 @@ class _Files:
         blocks = split(grid)
         return self._keep(table, Blocks(str(table), blocks)) if blocks else grid
 
-    def _book(self, tables: Tables) -> Book:
-        self._notes += tables.notes
-        return Book(tables, self._options, self._notes)
-
     def _keep(self, table: Table, tables: Tables) -> Book:
-        book = self._contents[_identity(table)] = self._book(tables)
+        self._notes += tables.notes
+        book = self._contents[_identity(table)] = Book(tables, self._options, self._notes)
         return book
 
     def _head(self, table: Table) -> Grid | None:
