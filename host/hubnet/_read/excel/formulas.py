@@ -12,7 +12,7 @@ _XLSX = re.compile(
 )
 _TEXT = re.compile(rb"""t\s*=\s*["']str["']""")  # a formula may come to an empty text
 _ODS = re.compile(rb"<table:table-cell(?![^<>]*value-type)(?=[^<>]*table:formula)[^<>]*/>")
-_ANY = re.compile(rb"[<:]f[ >/]")
+_ANY = re.compile(rb"f(?<=[<:]f)[ >/]")  # it begins with a plain letter, which is quick to find
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)""")
 
 
