@@ -7,7 +7,7 @@ import click
 
 from hubnet_boards import find_board
 
-from . import boards, capacities, growth, race, stored, whole
+from . import boards, capacities, growth, network, race, stored, whole
 from .cases import OWN_SUITES, Case, family_cases, known_cases, own_cases
 from .rivals import RIVALS
 
@@ -53,6 +53,9 @@ def main(
         click.echo(report[-1])
         (out / "tables.md").write_text("\n".join(report), encoding="utf-8")
 
+    tell(
+        "The processor", f"Every time on `cpu` or the host is on one core of {network.processor()}."
+    )
     for suite in suites or SUITES:
         if lack := _lack(suite, data):
             tell(suite, f"Not run: it needs {lack}.")
@@ -62,6 +65,7 @@ def main(
             tell("With capacities", capacities.table(data, board, highs))
         elif suite == "boards":
             tell("A whole solve on each board", boards.tables(data))
+            tell(f"Where the cycles go on {board.name}", boards.cycles_tables(data, board))
         else:
             limits = dict.fromkeys(RIVALS if limit and suite in _PROVED else (), limit)
             limits[race.BASELINE] = _BASELINE_SECONDS

@@ -24,7 +24,7 @@ from hubnet_rtl.control.timing import stage_cycles
 from hubnet_rtl.spec.image import image
 from hubnet_rtl.spec.protocol import request
 
-from . import network
+from . import cycles, network
 from .cases import held_out_problems
 from .tables import markdown, milliseconds
 
@@ -49,14 +49,13 @@ class Timed(NamedTuple):
 
 def tables(data: Path) -> str:
     head = ["board", "nodes", "host", "link", "chip", "whole"]
-    single, swept = ([[*head, "`cpu` ÷ whole"]] for _ in range(2))
+    single, swept = ([[*head, f"`cpu` ÷ whole, on {network.processor()}"]] for _ in range(2))
     for board in all_boards().values():
-        most = board.geometry.max_nodes()
-        sizes = (min(81, most * 3 // 4), most)
+        sizes = _sizes(board)
         cases, sweep = _cases(data, sizes)
         each = [_solve(*case, board, Contents()) for case in cases]
         means = [statistics.geometric_mean(times) for times in zip(*each, strict=True)]
-        single.append(_row(board, f"{sizes[0]} to {most}", Seconds(*means)))
+        single.append(_row(board, f"{sizes[0]} to {sizes[1]}", Seconds(*means)))
 
         contents = Contents()
         each = [_solve(*case, board, contents) for case in sweep]
@@ -64,6 +63,16 @@ def tables(data: Path) -> str:
             _row(board, str(sweep[0].problem.n), Seconds(*map(sum, zip(*each, strict=True))))
         )
     return f"One solve, ms:\n\n{markdown(single)}\n\nA sweep of 100, ms:\n\n{markdown(swept)}"
+
+
+def cycles_tables(data: Path, board: Board) -> str:
+    """For the cases of that board's single solves."""
+    return cycles.tables(board, [case.problem for case in _cases(data, _sizes(board))[0]])
+
+
+def _sizes(board: Board) -> tuple[int, int]:
+    most = board.geometry.max_nodes()
+    return min(81, most * 3 // 4), most
 
 
 @functools.cache
@@ -97,8 +106,8 @@ def _solve(problem: Problem, seed: int, cpu: float, board: Board, contents: Cont
 
     kernel = Kernel(c, schedule)
     kernel.advance(schedule.updates)
-    cycles = stage_cycles(board.geometry, kernel.work, nodes=c.n, planes=c.planes)
-    chip = sum(cycles.values()) / board.clock_hz
+    stages = stage_cycles(board.geometry, kernel.work, nodes=c.n, planes=c.planes)
+    chip = sum(stages.values()) / board.clock_hz
 
     began = time.perf_counter()
     choose(problem, c, [Entry(kept.allocation, kept.cost, 0, None) for kept in kernel.shortlist])

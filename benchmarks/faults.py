@@ -42,7 +42,7 @@ KINDS = (
     "noisy line",
 )
 # Over USB the same faults strike the bytes, a reset is one of the bus, and packets are lost too.
-USB_BOARD = replace(find_board("ecpix5-85f"), geometry=Geometry(lanes=3, capacity=129, terms=2))
+USB_BOARD = replace(find_board("ecpix5-85f"), geometry=Geometry(lanes=3, capacity=129, rows=2))
 LOST_PACKETS = 0.05
 COLUMNS = ("right", "DeviceError", "wrong", "hung", "next right")
 

@@ -12,9 +12,8 @@ from hubnet_reference.kernel.binding import Kernel
 from hubnet_reference.network.scaling import quantise
 from hubnet_reference.network.schedule import plan
 from hubnet_reference.problem import Problem
-from hubnet_rtl.control import timing
 
-from . import network
+from . import cycles, network
 from .cases import synthetic_problem
 from .tables import markdown, milliseconds
 
@@ -23,20 +22,12 @@ _REPEATS = 3  # of each timed run, of which the quickest counts
 
 def cycles_table(board: Board) -> str:
     """Where the cycles of whole default runs go."""
-    named = ("update", "project", "step", "recentre")
-    rows = [["nodes", "lanes", "cycles a round", *named, "the rest", "multipliers busy"]]
+    rows = [["nodes", "lanes", "cycles a round", *cycles.HEAD]]
     lanes_by_size = [(n, board.geometry.lanes) for n in (25, 50, 100)]
     for n, lanes in [*lanes_by_size, *((200, lanes) for lanes in (12, 25, 50, 100))]:
-        c, geometry = quantise(synthetic_problem(n)), replace(board.geometry, lanes=lanes, depth=0)
-        schedule = plan(c, "anneal", 0)
-        kernel = Kernel(c, schedule)
-        kernel.advance(schedule.updates)
-        stages = timing.stage_cycles(geometry, kernel.work, nodes=n, planes=1)
-        total, parts = sum(stages.values()), [stages[stage] for stage in named]
-        busy = timing.products(geometry, kernel.work, nodes=n, planes=1) / stages["update"]
-        shares = [*(cycles / total for cycles in parts), 1 - sum(parts) / total, busy]
-        each = f"{total / kernel.work.rounds:.0f}"
-        rows.append([str(n), str(lanes), each, *(f"{share:.0%}" for share in shares)])
+        run = cycles.profile(synthetic_problem(n), replace(board.geometry, lanes=lanes, depth=0))
+        each = f"{run.cycles / run.rounds:.0f}"
+        rows.append([str(n), str(lanes), each, *cycles.percentages(run.shares)])
     return markdown(rows)
 
 

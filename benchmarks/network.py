@@ -1,8 +1,11 @@
 """The network's times: on a board, worked out from cycles, and on this CPU, measured."""
 
 import functools
+import platform
+import re
 import time
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from hubnet._devices.base import Outcome
@@ -45,6 +48,16 @@ def timed(problem: Problem, seed: int, rounds: int | None = None) -> tuple[Outco
     began = time.perf_counter()
     outcome = Cpu(None).run(fresh, seed=seed, rounds=rounds)
     return outcome, time.perf_counter() - began
+
+
+def processor() -> str:
+    """Its name. A board's ratio to `cpu` differs threefold from one processor to another."""
+    listing = Path("/proc/cpuinfo")
+    text = listing.read_text() if listing.exists() else ""
+    facts = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", text, re.MULTILINE))
+    if len(facts) < 3:
+        return platform.processor() or platform.machine()
+    return f"{facts['model name']} (family {facts['cpu family']}, model {facts['model']})"
 
 
 @functools.cache

@@ -41,5 +41,6 @@ class Board:
     bootloader_bytes: int = 0  # of flash that a bootloader takes, on boards that have one
     usb_id: tuple[int, int]  # of the serial port: the bridge's, or our own
     usb_interface: int = 0  # which of the bridge's channels is the UART
+    in_luts: tuple[str, ...] = ("history", "factors")  # an ECP5's memories that get no block RAM
     floorplan: tuple[Pinned, ...] = ()
     seed: int = 1  # the placer's

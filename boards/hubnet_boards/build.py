@@ -70,10 +70,14 @@ def write_plan(board: Board, folder: Path) -> list[list[str]]:
 
     We run these ourselves, since a platform's own `build` may demand a programmer too.
     """
+    from . import ecp5
     from .chip import Chip
 
     family, platform = FAMILIES[board.family], _platform(board)()
     platform.device = timed_as(platform.device)
+    if board.family == "ecp5":
+        blocks = ecp5.Blocks(board)
+        platform.get_ram, platform.get_multiplier = blocks.get_ram, blocks.get_multiplier
     plan = platform.prepare(
         Chip(board),
         verbose=True,  # nextpnr's output is our progress

@@ -27,7 +27,7 @@ def timed_as(device: str) -> str:
 
 FAMILIES = {
     "ice40": Family(
-        synth_options=("-dsp",),
+        synth_options=("-dsp", "-dff"),
         before_synth=(
             # The lanes and tables take most of the block RAM, so d goes in a single-port RAM,
             # which can have no initial contents.
@@ -50,11 +50,8 @@ FAMILIES = {
     "ecp5": Family(
         synth_options=(),
         before_synth=(
-            # yosys would make any small table of LUTs, which is too slow behind a block RAM. But
-            # the larger cores have no block RAM to spare, so four that have the time are.
-            'setattr -unset ram_block -set ram_style "block" a:ram_block',
-            'setattr -set ram_style "distributed" *hubs_table*/m:* *twin_table*/m:*',
-            'setattr -set ram_style "distributed" *unpack*/m:* *pool*/m:*',
+            # Each chain's registers hold the same control words, so yosys would share one set.
+            "setattr -set keep 1 *.array.chain*/t:$dff *.lane*/t:$dff %d",
         ),
         nextpnr_options=(),
         nextpnr="nextpnr-ecp5",

@@ -23,19 +23,19 @@ _TABLES = (
     "output",
     "node",
     "allocation",
+    "hubs",
     "head",
     "link",
     "ledger",
     "amounts",
 )
 
-_RAMS_IN_A_LANE = ("costs*.0.0", "costs*.0.1", "pairs*.0.0")
-_MULTIPLIERS_IN_A_LANE = ("product_5*", "second_5*")
+_RAMS_IN_A_LANE = ("access", "field", "pairs")
 _RAMS_IN_A_BANK = 4
 
 
 def ecp5_85f(geometry: Geometry) -> tuple[Pinned, ...]:
-    """The chain snakes up three rows. The distances fill the fourth, around the tables."""
+    """The lanes snake up three rows. The distances fill the fourth, around the tables."""
     return (*_lanes(geometry), *_centre(geometry))
 
 
@@ -77,17 +77,18 @@ def _lanes(geometry: Geometry) -> list[Pinned]:
     pins = []
     for lane in range(geometry.lanes):
         for place, name in enumerate(_RAMS_IN_A_LANE, each * lane):
-            pins.append(Pinned("DP16KD", f"*.lane{lane}.{name}", rams[place]))
-        for place, name in enumerate(_MULTIPLIERS_IN_A_LANE[: geometry.terms], each * lane + 1):
-            pins.append(Pinned("MULT18X18D", f"*.lane{lane}.{name}", multipliers[place]))
+            pins.append(Pinned("DP16KD", f"*.lane{lane}.{name}*.block0", rams[place]))
+        for row in range(geometry.rows):
+            name = f"*.lane{lane}.row{row}.multiplier*.block"
+            pins.append(Pinned("MULT18X18D", name, multipliers[each * lane + 1 + row]))
     return pins
 
 
 def _centre(geometry: Geometry) -> list[Pinned]:
     banks = -(-(geometry.capacity**2) // BANK_WORDS)
-    names = [f"*.bank{bank}.0.{ram}" for bank in range(banks) for ram in range(_RAMS_IN_A_BANK)]
+    names = [f"*.bank{bank}.block{ram}" for bank in range(banks) for ram in range(_RAMS_IN_A_BANK)]
     middle = len(names) // 2
-    names[middle:middle] = [f"*.{table}*.0.0" for table in _TABLES]
+    names[middle:middle] = [f"*.{table}*.block0" for table in _TABLES]
     sites = _ram_sites(_CENTRAL_ROW)[: len(names)]
     return [Pinned("DP16KD", name, site) for name, site in zip(names, sites, strict=True)]
 

@@ -1,14 +1,14 @@
-"""Small parts that many blocks use: pipeline registers, records, saturation and block RAM."""
+"""Small parts that many blocks use: pipeline registers, records and saturation."""
 
 import functools
 import operator
 from collections.abc import Iterable
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.hdl import ShapeLike, ValueLike
-from amaranth.lib import data, wiring
-from amaranth.lib.memory import Memory
-from amaranth.lib.wiring import In, Out
+from amaranth.lib import data
+
+from .spec.geometry import Geometry
 
 
 def register(m: Module, value: ValueLike, shape: ShapeLike | None = None) -> Signal:
@@ -40,10 +40,40 @@ def later(m: Module, value: ValueLike, cycles: int, *, reset: bool = False) -> S
     return staged(m, value, 0, cycles, reset=reset)[cycles]
 
 
-def record(m: Module, layout: data.Layout, **fields: ValueLike) -> data.View:
-    """A record of this layout, made from its fields without delay."""
+class Pipeline:
+    """A block's stages, of which some are there only to shorten paths for a fast clock.
+
+    With a slow clock, an `optional` stage has no register ahead of it, and so falls on the same
+    cycle as the stage before. The stages have the same numbers on every core.
+    """
+
+    def __init__(self, geometry: Geometry, *, optional: Iterable[int]) -> None:
+        self._merged = () if geometry.extra else tuple(optional)
+
+    def cycles(self, stage: int) -> int:
+        """From stage 0 to this one."""
+        return stage - sum(merged <= stage for merged in self._merged)
+
+    def before(self, stage: int, cycles: int) -> int:
+        """The stage that comes so many cycles before this one."""
+        return next(s for s in range(stage) if self.cycles(s) == self.cycles(stage) - cycles)
+
+    def enter(self, m: Module, stage: int, value: Value) -> Value:
+        """A value from the stage before, as it is in this one."""
+        return value if stage in self._merged else register(m, value)
+
+    def carry(
+        self, m: Module, value: ValueLike, first: int, last: int, *, reset: bool = False
+    ) -> dict[int, Signal]:
+        """As `staged`."""
+        by_cycle = staged(m, value, self.cycles(first), self.cycles(last), reset=reset)
+        return {stage: by_cycle[self.cycles(stage)] for stage in range(first, last + 1)}
+
+
+def record(m: Module, layout: data.Layout, *items: ValueLike, **fields: ValueLike) -> data.View:
+    """A record or an array of this layout, made from its parts without delay."""
     result = Signal(layout, src_loc_at=1)
-    m.d.comb += [result[name].eq(value) for name, value in fields.items()]
+    m.d.comb += [result[key].eq(value) for key, value in [*enumerate(items), *fields.items()]]
     return result
 
 
@@ -53,6 +83,14 @@ def add(a: Value, b: Value, carry: Value | int) -> Value:
     left, right = (Cat(carry, (value + Const(0, wide))[: wide.width]) for value in (a, b))
     total = (left + right)[1 : wide.width + 1]
     return total.as_signed() if wide.signed else total
+
+
+def minus(a: Value, b: Value) -> Value:
+    """a − b, for a `b` that comes straight from a register or a memory.
+
+    An iCE40 would spend a LUT on inverting each bit of b. The logic that makes a inverts for free.
+    """
+    return ~(~(a + Const(0, signed(1))) + b)
 
 
 def saturate(value: Value, bits: int) -> Value:
@@ -87,58 +125,3 @@ def xorshift(state: Value) -> Value:
 def either(values: Iterable[Value]) -> Value:
     """The OR of values of which at most one is not 0. It is cheaper than a multiplexer."""
     return functools.reduce(operator.or_, (Value.cast(value) for value in values))
-
-
-def block_ram(shape: ShapeLike, depth: int) -> Memory:
-    """A memory in which we never use a word that is read on the cycle it is written.
-
-    Saying so spares the logic that yosys would add to define such a read.
-    """
-    return Memory(shape=shape, depth=depth, init=[], attrs={"no_rw_check": 1, "ram_block": 1})
-
-
-def read(m: Module, memory: Memory, address: Value) -> Signal:
-    """The word of a `block_ram` at `address`, a cycle later.
-
-    The port is asynchronous with a register behind it, because yosys heeds `no_rw_check` only
-    when it merges the two itself.
-    """
-    port = memory.read_port(domain="comb")
-    m.d.comb += port.addr.eq(address)
-    return register(m, port.data)
-
-
-def multiplier_port() -> wiring.Signature:
-    """A user's side of a `Multiplier`. The product comes a cycle after `en`."""
-    return wiring.Signature({"en": Out(1), "a": Out(16), "b": Out(16), "product": In(32)})
-
-
-def multiply(m: Module, port: wiring.PureInterface, a: Value, b: Value, when: Value) -> Signal:
-    """Drive a `multiplier_port`. What this returns is good a cycle after `when`."""
-    m.d.comb += [port.en.eq(when), port.a.eq(a), port.b.eq(b)]
-    return port.product
-
-
-class Multiplier(wiring.Component):
-    """Multiplies for two users that never need it on the same cycle.
-
-    If it is `shared`, they take turns on one DSP block. That matters on the UP5K, which has only
-    eight, but it slows the way into the block, so a core with a fast clock has two.
-    """
-
-    users: In(multiplier_port()).array(2)
-
-    def __init__(self, *, shared: bool) -> None:
-        self._shared = shared
-        super().__init__()
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        if self._shared:
-            first, second = self.users
-            a, b = Mux(first.en, first.a, second.a), Mux(first.en, first.b, second.b)
-            product = register(m, a * b)
-            m.d.comb += [user.product.eq(product) for user in self.users]
-        else:
-            m.d.comb += [user.product.eq(register(m, user.a * user.b)) for user in self.users]
-        return m

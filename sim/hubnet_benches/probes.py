@@ -4,28 +4,30 @@ from amaranth import Module, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from hubnet_rtl.array.comb import Latencies
 from hubnet_rtl.array.tokens import Op
 from hubnet_rtl.control.sequencer import Stage
 from hubnet_rtl.core import Core
-from hubnet_rtl.parts import register
+from hubnet_rtl.parts import later, register, staged
 from hubnet_rtl.spec.geometry import Geometry
 
 FIELD_BITS = 48  # each probe gives two fields of this width: where, and what
 
 _CENTRAL = ("pull", "potential", "output", "hubs", "winner", "cost", "shortlist")
 _CAPACITIES = ("toll", "price", "room")
-_EACH_LANE = ("traffic", "field", "x")
+_EACH_ROW = ("traffic", "field", "x")
 
 
 def probe_names(geometry: Geometry) -> list[str]:
-    lanes = [f"{name}{lane}" for name in _EACH_LANE for lane in range(geometry.lanes)]
-    return [*_CENTRAL, *_CAPACITIES, *lanes]
+    rows = [f"{name}{place}" for name in _EACH_ROW for place in range(geometry.places)]
+    return [*_CENTRAL, *_CAPACITIES, *rows]
 
 
 class ProbedCore(wiring.Component):
     """Bit i of `fired` says that probe i has a value. `running` is high on every cycle of a run."""
 
     def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
         self._core, self._names = Core(geometry), probe_names(geometry)
         super().__init__(
             {
@@ -53,8 +55,8 @@ class ProbedCore(wiring.Component):
         def probe_writes(name: str, port: wiring.PureInterface) -> None:
             probe(name, port.en, port.address, port.data)
 
-        leaving = register(m, solver.chain.sum_token)
-        probe("pull", leaving.op == Op.PROJECT, leaving.aux, solver.chain.sum)
+        leaving = later(m, solver.array.sum_token, self._geometry.read_latency)
+        probe("pull", leaving.op == Op.PROJECT, leaving.aux, solver.array.sum)
         probe_writes("potential", solver.step.write_potential)
         probe_writes("output", solver.clamp.write_output)
         probe_writes("hubs", solver.select.write_hubs)
@@ -80,9 +82,16 @@ class ProbedCore(wiring.Component):
         probe("cost", kept, 0, solver.tally.cost)
         best, second = solver.keep.best, solver.keep.second
         probe("shortlist", register(m, kept), solver.keep.held[1] * second.cost, best.cost)
-        for index, lane in enumerate(solver.chain.lanes):
-            pairs, costs, token = lane.write_pairs, lane.write_costs, lane.tokens[lane.X_STAGE]
-            probe(f"traffic{index}", pairs.en, pairs.addr, pairs.data)
-            probe(f"field{index}", costs.en[1], costs.addr, costs.data[len(costs.data) // 2 :])
-            probe(f"x{index}", token.op == Op.PROJECT, token.aux, lane.x)
+        latencies = Latencies(self._geometry)
+        given = staged(m, solver.array.token.aux, 0, latencies.sum)
+        for index, lane in enumerate(solver.array.lanes):
+            for side, row in enumerate(lane.rows):
+                place = side * self._geometry.lanes + index
+                for name, port in (
+                    ("traffic", lane.pairs.ports[side]),
+                    ("field", lane.field.ports[side]),
+                ):
+                    probe(f"{name}{place}", port.write, port.address, port.d)
+                column = given[latencies.in_lane(index, lane.X_STAGE)]
+                probe(f"x{place}", lane.control.project_4, column, row.x)
         return m

@@ -9,7 +9,8 @@ from hubnet_benches.core import Case
 from hubnet_benches.probes import ProbedCore
 from hubnet_benches.runner import quickest_to_start, run_bench
 from hubnet_reference.network import formats as f
-from hubnet_rtl.array.lane import Lane
+from hubnet_rtl.array.microcode import Issue
+from hubnet_rtl.array.row import Row
 from hubnet_rtl.spec.geometry import Geometry
 from hubnet_rtl.stages.clamp import Clamp
 from hubnet_rtl.stages.step import Step
@@ -23,6 +24,8 @@ from tests.support.mutants import mutated
 
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
 THREE_LANES = Geometry(lanes=3, capacity=8, read_latency=1, unpacks=False, packs=False)
+# It has two uneven chains, a slot with no second rows, and fewer addresses than a frame has words.
+COMB = Geometry(lanes=7, capacity=19, rows=2)
 
 
 def bench(geometry, cases, **options):
@@ -36,6 +39,8 @@ def every_kind(geometry):
         Case(random_problem(full - 1), 64),
         Case(random_problem(full, hubs=3), 112, seed=1),
         Case(random_problem(1), 64),
+        Case(random_problem(full, 6, hubs=full - 1), 32),  # nearly every cluster has one node
+        Case(random_problem(full, 7, hubs=full // 2), 32),
         Case(random_problem(2), 112),
         Case(random_problem(geometry.max_nodes(2), asymmetric=True), 64),
         Case(random_problem(5, required={1, 3}, forbidden={0}), 160),
@@ -53,9 +58,9 @@ def every_kind(geometry):
     [
         pytest.param(Geometry(lanes=1, capacity=6), marks=pytest.mark.slow),
         THREE_LANES,
-        pytest.param(Geometry(lanes=16, capacity=33, terms=2), marks=pytest.mark.slow),
+        pytest.param(COMB, marks=pytest.mark.slow),
     ],
-    ids=["one lane", "three lanes", "two exits and two terms"],
+    ids=["one lane", "three lanes", "a comb with two rows"],
 )
 def test_every_stage_agrees_with_the_model(geometry):
     bench(geometry, every_kind(geometry), only="solves|stalls|reset")
@@ -63,8 +68,8 @@ def test_every_stage_agrees_with_the_model(geometry):
 
 @pytest.mark.parametrize(
     "geometry",
-    [Geometry(lanes=1, capacity=6), Geometry(lanes=16, capacity=33, terms=2)],
-    ids=["one lane", "two exits and two terms"],
+    [Geometry(lanes=1, capacity=6), COMB],
+    ids=["one lane", "a comb with two rows"],
 )
 def test_every_stage_agrees_with_the_model_under_capacities(geometry):
     plain, far = random_problem(5, hubs=2), extreme_problems(4)[2]
@@ -95,7 +100,7 @@ def test_the_settings_of_large_maps_agree_with_the_model():
 
 
 def test_distances_in_several_banks():
-    geometry = Geometry(lanes=5, capacity=66, terms=2)
+    geometry = Geometry(lanes=5, capacity=66, rows=2)
     bench(geometry, [Case(random_problem(66, hubs=3), 64)], only="solves")
 
 
@@ -104,7 +109,7 @@ def test_the_floating_point_network_and_sa_agree_with_the_rtl():
     bench(THREE_LANES, cases, only="rivals")
 
 
-SMALL = Geometry(lanes=2, capacity=5, terms=2), [Case(random_problem(5, hubs=2), 32)]
+SMALL = Geometry(lanes=2, capacity=5, rows=2), [Case(random_problem(5, hubs=2), 32)]
 
 
 @needs_icarus
@@ -113,24 +118,24 @@ def test_on_icarus():
 
 
 FAULTS = {
-    "a wrong shift": (Lane, "over[f.PULL_SHIFT :", "over[f.PULL_SHIFT - 1 :", "pull is"),
-    "a missing clamp on x": (Lane, "u[: f.UNIT_BITS], ceiling)", "u, u)", r"x\d is"),
+    "a wrong shift": (Row, "over[f.PULL_SHIFT :", "over[f.PULL_SHIFT - 1 :", "pull is"),
+    "a missing clamp on x": (Row, "u[: f.UNIT_BITS], ceiling)", "u, u)", r"x\d is"),
     "a missing clamp on y": (
         Clamp,
-        "rectify(moved_3, f.HUB_FRACTION_BITS)",
-        "moved_3",
+        "rectify(moved_5, f.HUB_FRACTION_BITS)",
+        "moved_5",
         "output is",
     ),
     "an operand one cycle late": (
-        Lane,
-        "mass, t[3].operand",
-        "mass, t[4].operand",
+        Issue,
+        "t[3].operand[len(hub) :]",
+        "t[4].operand[len(hub) :]",
         r"(traffic|field)\d is",
     ),
     "a stage later than it says": (
         Step,
-        "[self.DONE_LATENCY]",
-        "[self.DONE_LATENCY + 1]",
+        "self.DONE_LATENCY,",
+        "self.DONE_LATENCY + 1,",
         "due is",
     ),
 }

@@ -20,11 +20,12 @@ BOARDS = [
         flash_flags=("-f",),
         bootloader_bytes=0x200000,
         usb_id=(0x0403, 0x6015),
+        in_luts=("history", "factors", *["hubs"] * (size == 25)),
         floorplan=ecp5_85f(geometry) if size == 85 else (),
     )
     for size, geometry in (
-        (12, Geometry(lanes=5, capacity=64)),
-        (25, Geometry(lanes=12, capacity=96)),
-        (85, Geometry(lanes=50, capacity=200)),
+        (12, Geometry(lanes=5, capacity=64, rows=2)),
+        (25, Geometry(lanes=12, capacity=96, rows=2)),
+        (85, Geometry(lanes=50, capacity=200, rows=2)),
     )
 ]

@@ -164,7 +164,7 @@ class Model {
         work.clusters += net.hubs.size();
         const i64 columns = packer ? n : pool.size();  // a core then takes the forbidden ones too
         if (first)
-            work.term_pairs = work.terms = n * in.planes * columns;
+            work.terms = n * in.planes * columns;
         else
             count_terms(columns);
     }
@@ -183,8 +183,11 @@ class Model {
 
     void select() {
         neurons.select(anneal.mood.target, net.hubs);
-        work.picks += net.hubs.size() + 1;
-        work.candidates += (net.hubs.size() + 1) * neurons.count;
+        const i64 picks = net.hubs.size() + 1, batches = net.hubs.size() / SELECT_BATCH + 1;
+        work.picks += picks;
+        work.candidates += picks * neurons.count;
+        work.batches += batches;
+        work.batched += batches * neurons.count;
     }
 
     void allocate() {
@@ -273,11 +276,7 @@ class Model {
         for (const int k : net.hubs) multiply(k, in.transfer);
     }
 
-    void count_terms(i64 columns) {
-        const i64 terms = net.hubs.size() * in.planes;
-        work.terms += terms * columns;
-        work.term_pairs += (terms + 1) / 2 * columns;
-    }
+    void count_terms(i64 columns) { work.terms += net.hubs.size() * in.planes * columns; }
 
     void count_allocation() {
         work.allocations++;

@@ -42,6 +42,7 @@ DEAD = -ONE // 8  # a column whose v is lower leaves the projection until the ne
 JOLT_BITS = 8
 JOLT_SHIFT = HUB_FRACTION_BITS + 4 - JOLT_BITS  # jolts, which scatter the hubs, lie within ±8·ONE
 MAX_HALVINGS = 7  # of the correction towards Σy = p
+SELECT_BATCH = 8  # the hubs that a large core finds in one pass over the columns
 SWEEPS = 4  # the most winner-take-all sweeps that one read-out gets
 # After so many sweeps, only a random half of the rows may move. Two nodes with much flow between
 # them would otherwise cross over to each other's hub for ever.

@@ -211,7 +211,6 @@ class Model:
             self.field = first_field(c, s.share)
             self.work.clusters += 1
             self.work.terms += c.n * c.planes * len(columns)
-            self.work.term_pairs += c.n * c.planes * len(columns)
         else:
             # HN has no randomness to shake it out of a corner, so it looks from halfway to one.
             own = c.transfer if s.explore or s.climb else c.transfer >> 1
@@ -278,8 +277,11 @@ class Model:
         wanted = self.mood.target or (v >= f.ONE // 2).sum()
         count = max(wanted, (v == f.REQUIRED).sum(), 1)
         self.hubs = self.live[np.argsort(-v, kind="stable")[:count]]
-        self.work.picks += len(self.hubs) + 1
-        self.work.candidates += (len(self.hubs) + 1) * len(self.live)
+        picks, batches = len(self.hubs) + 1, len(self.hubs) // f.SELECT_BATCH + 1
+        self.work.picks += picks
+        self.work.candidates += picks * len(self.live)
+        self.work.batches += batches
+        self.work.batched += batches * len(self.live)
         return "select"
 
     def allocate(self, sweeps: int = 0) -> str:
@@ -363,6 +365,4 @@ class Model:
         toll, self.tolled = self.packer.toll if self.packer and tolled else None, tolled
         self.field[:, columns] = field(self.c, self.allocation, columns, own, toll)
         self.work.clusters += len(self.hubs)
-        terms = len(self.hubs) * self.c.planes
-        self.work.terms += terms * len(columns)
-        self.work.term_pairs += (terms + 1) // 2 * len(columns)
+        self.work.terms += len(self.hubs) * self.c.planes * len(columns)

@@ -13,8 +13,10 @@ class Work:
     pooled: int = 0  # columns, summed over those
     rounds: int = 0
     columns: int = 0  # live ones, summed over the rounds
-    picks: int = 0  # passes of `select`
+    picks: int = 0  # passes of `select`, if each finds one hub; the last finds one too many
     candidates: int = 0  # columns, summed over those passes
+    batches: int = 0  # its passes, if each finds `formats.SELECT_BATCH`
+    batched: int = 0  # columns, summed over those
     groups: int = 0
     sweeps: int = 0  # each is an update over the hubs' columns and an allocation
     allocations: int = 0
@@ -25,7 +27,6 @@ class Work:
     recentred: int = 0  # hubs, summed over those
     clusters: int = 0  # summed over the matrix-vector products of updates, sweeps and surveys
     terms: int = 0  # terms of Z·d × columns, summed likewise
-    term_pairs: int = 0  # likewise, if two go at once; those of the first update never do
     compared: int = 0  # hubs, summed over the allocations
     swept: int = 0  # hubs, summed over the sweeps
     # These count only with capacities.

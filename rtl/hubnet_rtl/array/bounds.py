@@ -10,7 +10,7 @@ from hubnet_reference.network import formats as f
 
 from ..spec import protocol
 from ..spec.geometry import Geometry
-from .lane import DOUBLED_BITS, SUM_BITS
+from .row import DOUBLED_BITS, SUM_BITS
 
 
 def check_bounds(geometry: Geometry) -> None:
@@ -23,9 +23,9 @@ def check_bounds(geometry: Geometry) -> None:
     cost = routing + geometry.capacity * price
     # The largest magnitude that each can hold, and its bits, leaving out any sign.
     registers = {
-        "a lane's sum for Z·d": (product, SUM_BITS),
+        "a row's sum for Z·d": (product, SUM_BITS),
         "the field": (access + (product >> f.ACCESS_SHIFT) >> 1, f.FIELD_BITS),
-        "a column's sum": (column_sum, SUM_BITS),
+        "a column's sum, in a chain or at a join": (column_sum, SUM_BITS),
         "a column's demand": (total_mass * (2**f.DENSITY_BITS - 1), f.SIZE_BITS),
         "a row's next offset": (2 * f.FIELD_MAX + unit, DOUBLED_BITS - 1),
         "a network's cost": (cost, geometry.cost_bits - 1),

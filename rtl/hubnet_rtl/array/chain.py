@@ -1,77 +1,50 @@
-"""The systolic array: a chain of lanes."""
+"""One tooth of the comb: a short chain of lanes."""
 
 import itertools
-from collections.abc import Callable
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..parts import register, staged
+from ..parts import staged
 from ..spec.geometry import Geometry
-from .lane import SUM_BITS, Lane
-from .tokens import answer_layout, token_layout
+from .lane import Lane
+from .microcode import control_layout
+from .row import SUM_BITS
+from .tokens import answer_layout
 
 
 class Chain(wiring.Component):
-    """Tokens move one lane a cycle, and the column sums and the rows' answers move with them.
-
-    No wire spans the array, and nothing in it is reset or ever stalls. The latencies below count
-    from the cycle on which a token is given. What leaves at the end of the chain takes
-    `geometry.chain_latency` cycles more.
+    """Control words move one lane a cycle, and the sums and the rows' answers move with them.
 
     Ports
-        token: given every cycle; NOP if there is nothing to do.
-        short: every row in use lies before `geometry.short_exit`, so results may leave there.
-        sum_token, sum: each token as it leaves, and then its column sum.
-        answer_token, answer: each token as it leaves, and then its answer.
+        control: the last lane has it `geometry.chain_lanes` cycles later, or a cycle sooner if this
+            is the only chain. So every chain's results are ready together, even a short one's.
+        sums, answer: from the last lane.
     """
 
-    ENTRY_LATENCY = 1  # to the first lane's stage 0
-    X_LATENCY = ENTRY_LATENCY + Lane.X_STAGE  # in the first lane
-    WRITE_LATENCY = ENTRY_LATENCY + Lane.WRITE_STAGE  # likewise
-    SUM_LATENCY = ENTRY_LATENCY + Lane.SUM_STAGE
-    ANSWER_LATENCY = ENTRY_LATENCY + Lane.ANSWER_STAGE
-    # A token leaves ahead of its result, so that what goes with it can be read from a table.
-    SUM_TOKEN_LATENCY = SUM_LATENCY - 1
-    ANSWER_TOKEN_LATENCY = ANSWER_LATENCY - 2
-
-    def __init__(self, geometry: Geometry) -> None:
+    def __init__(self, geometry: Geometry, lanes: range) -> None:
         self._geometry = geometry
-        self.lanes = [Lane(geometry, index=index) for index in range(geometry.lanes)]
+        self.lanes = {index: Lane(geometry, index=index) for index in lanes}
         super().__init__(
             {
-                "token": In(token_layout(geometry)),
-                "short": In(1),
-                "sum_token": Out(token_layout(geometry)),
-                "sum": Out(SUM_BITS),
-                "answer_token": Out(token_layout(geometry)),
+                "control": In(control_layout(geometry)),
+                "sums": Out(SUM_BITS).array(geometry.rows),
                 "answer": Out(answer_layout(geometry)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # One line of registers serves every lane: a lane's stage 1 is the next lane's stage 0.
-        ages = [0, *(stage - self._geometry.lane_saving for stage in range(1, Lane.STAGES))]
-        token_at = staged(m, self.token, -self.ENTRY_LATENCY, len(self.lanes) - 1 + ages[-1])
-        for index, lane in enumerate(self.lanes):
+        *_, last = self.lanes.values()
+        delay = self._geometry.lane_delay
+        control_at = staged(m, self.control, 0, delay(max(self.lanes)))
+        for index, lane in self.lanes.items():
             m.submodules[f"lane{index}"] = lane
-            for age, port in zip(ages, lane.tokens, strict=True):
-                m.d.comb += port.eq(token_at[index + age])
-        for before, lane in itertools.pairwise(self.lanes):
-            m.d.comb += [lane.sum_in.eq(before.sum_out), lane.answer_in.eq(before.answer_out)]
-
-        def leave(port: Signal, of: Callable[[Lane], Value]) -> None:
-            value = of(self.lanes[-1])
-            if short_exit := self._geometry.short_exit:
-                value = register(m, Mux(self.short, of(self.lanes[short_exit - 1]), value))
-            m.d.comb += port.eq(value)
-
-        sum_stage = self.SUM_TOKEN_LATENCY - self.ENTRY_LATENCY
-        answer_stage = self.ANSWER_TOKEN_LATENCY - self.ENTRY_LATENCY
-        leave(self.sum_token, lambda lane: lane.tokens[sum_stage])
-        leave(self.sum, lambda lane: lane.sum_out)
-        leave(self.answer_token, lambda lane: lane.tokens[answer_stage])
-        leave(self.answer, lambda lane: lane.answer_out)
+            m.d.comb += lane.control.eq(control_at[delay(index)])
+        for before, lane in itertools.pairwise(self.lanes.values()):
+            m.d.comb += lane.answer_in.eq(before.answer_out)
+            m.d.comb += [to.eq(of) for to, of in zip(lane.sums_in, before.sums_out, strict=True)]
+        m.d.comb += self.answer.eq(last.answer_out)
+        m.d.comb += [to.eq(of) for to, of in zip(self.sums, last.sums_out, strict=True)]
         return m

@@ -1,4 +1,4 @@
-"""The distance matrix d. It is stored once, and streamed down the chain to every lane."""
+"""The distance matrix d. It is stored once, and streamed to every lane."""
 
 from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
@@ -6,7 +6,8 @@ from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
-from ..parts import block_ram, either, read, register
+from ..blocks import Ram
+from ..parts import either, later, register
 from ..spec.geometry import BANK_WORDS, Geometry
 
 _BANK_BITS = BANK_WORDS.bit_length() - 1
@@ -28,54 +29,48 @@ class Distances(wiring.Component):
     """Holds d in banks of block RAM.
 
     Ports
-        ports: each reads one distance a cycle. There is one for each term that a lane takes.
-        load: writes one, in place of the first port's read.
+        port: reads one distance a cycle.
+        load: writes one, in place of that read.
     """
 
     @staticmethod
     def latency(geometry: Geometry) -> int:
         """Several banks lie all over the chip, so their answers take two more cycles to gather."""
-        return 2 if geometry.capacity**2 <= BANK_WORDS else 4
+        return 1 + 3 * geometry.extra + (0 if geometry.capacity**2 <= BANK_WORDS else 2)
 
     def __init__(self, geometry: Geometry) -> None:
         # Rows that lie a power of two apart need no adder, but only one bank has room for the gaps.
-        padded = 2**geometry.node_bits
+        padded, self._geometry = 2**geometry.node_bits, geometry
         self._stride = padded if padded**2 <= BANK_WORDS else geometry.capacity
         self._words = self._stride**2
         super().__init__(
-            {
-                "ports": In(distance_port(geometry)).array(geometry.terms),
-                "load": In(distance_loader(geometry)),
-            }
+            {"port": In(distance_port(geometry)), "load": In(distance_loader(geometry))}
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        load, (first, *others) = self.load, self.ports
-        places = [(Mux(load.en, load.row, first.row), Mux(load.en, load.column, first.column))]
-        places += [(port.row, port.column) for port in others]
-        addresses_1 = [register(m, self._address(*place), range(self._words)) for place in places]
-        write_1, word_1 = register(m, load.en), register(m, load.data)
+        load, port, extra = self.load, self.port, self._geometry.extra
+        row = later(m, Mux(load.en, load.row, port.row), extra)
+        column = later(m, Mux(load.en, load.column, port.column), extra)
+        address = later(m, self._address(row, column)[: (self._words - 1).bit_length()], extra)
+        within, chosen = address[:_BANK_BITS], address[_BANK_BITS:]
+        writing, word = later(m, load.en, 2 * extra), later(m, load.data, 2 * extra)
+        latency = self._geometry.read_latency
 
-        banks = []
+        words = []
         for index, start in enumerate(range(0, self._words, BANK_WORDS)):
-            banks.append(block_ram(f.FACTOR_BITS, min(BANK_WORDS, self._words - start)))
-            m.submodules[f"bank{index}"] = banks[-1]
-            write = banks[-1].write_port()
-            m.d.comb += [
-                write.addr.eq(addresses_1[0][:_BANK_BITS]),
-                write.data.eq(word_1),
-                write.en.eq(write_1 & (addresses_1[0][_BANK_BITS:] == index)),
-            ]
+            size = {"width": f.FACTOR_BITS, "depth": min(BANK_WORDS, self._words - start)}
+            bank = Ram("distances", **size, latency=latency, modes=("rw",))
+            m.submodules[f"bank{index}"] = bank
+            bank.write(m, within, word, writing & (chosen == index))
+            words.append(bank.ports[0].q)
 
-        for port, address_1 in zip(self.ports, addresses_1, strict=True):
-            words_2 = [read(m, bank, address_1[:_BANK_BITS]) for bank in banks]
-            if len(banks) == 1:
-                m.d.comb += port.data.eq(words_2[0])
-            else:
-                bank_2 = register(m, address_1[_BANK_BITS:])
-                words_3 = [register(m, Mux(bank_2 == i, word, 0)) for i, word in enumerate(words_2)]
-                m.d.comb += port.data.eq(register(m, either(words_3)))
+        if len(words) == 1:
+            m.d.comb += port.data.eq(words[0])
+        else:
+            answering = later(m, chosen, latency)
+            offers = [register(m, Mux(answering == i, word, 0)) for i, word in enumerate(words)]
+            m.d.comb += port.data.eq(register(m, either(offers)))
         return m
 
     def _address(self, row: Value, column: Value) -> Value:

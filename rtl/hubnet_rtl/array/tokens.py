@@ -1,4 +1,4 @@
-"""What flows down the chain: one token a cycle, which every lane obeys in its turn."""
+"""What the stages ask of the array: one token a cycle, which every lane carries out."""
 
 import enum
 
@@ -11,14 +11,16 @@ from ..spec.geometry import Geometry
 
 
 class Op(enum.Enum):
-    """What a token tells a lane to do, and what the token's other fields mean for that.
+    """What a token tells a row to do, and what the token's other fields mean for that.
 
-    Addresses are those of the lane's own memories. Besides its word for each column, a row has a
-    *row word*, which holds its mass where the others hold C, and its offset where they hold G.
+    Addresses are those of a lane's own memories, for its first row in the slot. Besides its word
+    for each column, a row has a *row word*, which holds its mass where the others hold C, and its
+    offset where they hold G. A row's *place* is its number within the slot.
     """
 
     NOP = 0
-    # Only lane `aux` acts. It sets S[address] = operand. The token must have `first` set.
+    # Only lane `aux` acts. It sets S[address] = operand. The token must have `first` set, and
+    # no other token that names a row may come until it is through the lane.
     LOAD_PAIRS = 1
     # Only lane `aux` acts. It sets C[address] = operand.
     LOAD_ACCESS = 2
@@ -26,24 +28,26 @@ class Op(enum.Enum):
     RAISE = 3
     # Z[address] = Σ S[aux] · operand, summed over the tokens from a `first` to a `last`.
     TRAFFIC = 4
-    # G[address] = C[address] + Σ Z[aux] · operand, summed likewise. A lane that takes two terms a
-    # cycle also adds Z[aux − 1] · second, and `aux` must then be odd unless `second` is 0.
+    # G[address] = C[address] + Σ Z[aux] · operand, summed likewise. With `direct`, the term's
+    # cluster has only one node, so its Z was never stored and `aux` is that node's word of S.
     FIELD = 5
-    # Begin on the row whose row word is at `address`. Only the first `aux` lanes have a row in
+    # Begin on the row whose row word is at `address`. Only the first `aux` places have a row in
     # this slot. The operand is the sum that the row's x should come to.
     ROW = 6
-    # Clamp the x of column `aux`, whose G is at `address`, to the operand, and add the row's pull
-    # to the column's sum. `first` and `last` say whether this slot is the first or the last.
+    # Clamp the x of column `aux`, whose G is at `address`, to the array's `ceiling`, and add the
+    # row's pull to the column's sum. `first` and `last` say whether this slot is the first or last.
     PROJECT = 7
     # Store the row's next offset at `address`. `last` marks the end of the round.
     OFFSET = 8
-    # Offer the row the hub `operand`, whose G is at `address`. That hub's own row is in lane `aux`.
-    # `first` marks the first offer.
+    # Offer the row the hub `operand`, whose G is at `address`. That hub's own row is in place
+    # `aux`. `first` marks the first offer, and `last` those of the last slot.
     COMPARE = 9
-    # Only lane `aux` acts. It answers with the best hub that it was offered, and with its cost in
-    # the column at `address`. `last` marks the last row of all.
+    # Only the row in place `aux` acts. It answers with the best hub that it was offered, and with
+    # its cost in the column `operand`. `address` is that row's own, even if it is its lane's
+    # second. `last` marks the last row of all.
     COLLECT = 10
-    # Lane `aux` takes the highest offset, so that its row pulls. With `first`, all others take 0.
+    # The row in place `aux` takes the highest offset, so that it pulls. With `first`, all the
+    # others take 0.
     JOIN = 11
     # If the row's x in column `operand`, whose G is at `address`, is not held at 0, add its mass ×
     # S[aux], which is its size, to the column's sum. `first` and `last` are as for PROJECT.
@@ -56,10 +60,10 @@ def token_layout(geometry: Geometry) -> data.StructLayout:
             "op": Op,
             "first": 1,
             "last": 1,
+            "direct": geometry.rows - 1,
             "aux": geometry.address_bits,
             "address": geometry.address_bits,
             "operand": f.FIELD_BITS,
-            "second": f.FACTOR_BITS if geometry.terms == 2 else 0,
         }
     )
 
@@ -77,14 +81,19 @@ def answer_layout(geometry: Geometry) -> data.StructLayout:
 
 
 def slot_layout(geometry: Geometry) -> data.StructLayout:
-    """A slot: the rows that the lanes work on at one time, one in each lane."""
+    """A slot: the rows that the lanes work on at one time, one or two in each lane."""
     return data.StructLayout(
         {
-            "base": geometry.address_bits,  # the address of these rows' column 0
-            "word": geometry.address_bits,  # the address of their row word
-            "row": geometry.count_bits,  # the number of lane 0's row
-            "rows": range(geometry.lanes + 1),  # how many lanes have a row; the last slot is short
+            "base": geometry.address_bits,  # the address of column 0 in each lane's first row
+            "word": geometry.address_bits,  # the address of that row's row word
+            "row": geometry.count_bits,  # the number of the row in place 0
+            "rows": range(geometry.places + 1),  # how many places have one; the last slot is short
             "first": 1,  # this is the first slot
             "last": 1,
         }
     )
+
+
+def feed_latency(geometry: Geometry) -> int:
+    """From a block to the array. For a fast clock, each one's token is registered before the OR."""
+    return geometry.extra

@@ -12,6 +12,7 @@ from ..spec.geometry import Geometry
 from ..stages.clamp import column_layout
 from ..stages.ports import settings_layout
 from ..stages.step import mood_layout
+from ..stages.update import Own
 
 
 class Anneal(wiring.Component):
@@ -24,11 +25,11 @@ class Anneal(wiring.Component):
         wander: this anneal goes on from the last network, and does not go back to the best.
         opens: this update is the first of its anneal.
         unfitted: with capacities, no network has fitted yet, so an anneal aims for another hub.
-        own: the factor on the distance from a column to its own hub, in this update.
+        own: for `Update`, in this update.
         found, hub, count: from `Group`, as it lists the hubs of the network to start from.
         perturb: a pulse when they have all been listed. It draws the anneal's mood.
         columns, place: from `Clamp`, whose next pass after that lists the pool.
-        advance, met_best, returned: ends an update, and what `Evidence` saw in it.
+        advance, met_best, returned: follows an update, and what `Evidence` saw in it.
         cost: the low bits of the last network's cost. They must come a cycle before `advance`.
     """
 
@@ -52,7 +53,7 @@ class Anneal(wiring.Component):
                 "wander": Out(1),
                 "opens": Out(1),
                 "unfitted": In(1),
-                "own": Out(f.FACTOR_BITS),
+                "own": Out(Own),
                 "mood": Out(mood_layout(geometry)),
             }
         )
@@ -67,8 +68,9 @@ class Anneal(wiring.Component):
         m.d.comb += [self.mood.eq(mood), self.opens.eq(phase == 0)]
 
         spread = Const(2**f.POTENTIAL_BITS - 1) >> phase  # 1 − k(t), equation 33
-        own = Mux(s.explore | s.climb, s.transfer, s.transfer >> 1)
-        m.d.comb += self.own.eq(register(m, Mux(coupled, own, 0)))
+        m.d.sync += self.own.eq(
+            Mux(coupled, Mux(s.explore | s.climb, Own.WHOLE, Own.HALF), Own.NONE)
+        )
         m.d.sync += [
             # HN* takes a random part off the gain. Its gain is all ones, so XOR subtracts.
             mood.gain.eq(s.gain ^ mood.random & Mux(s.climb, spread, 0)),

@@ -1,14 +1,14 @@
 """The blocks that keep a network within its hubs' capacities, and their own two tables."""
 
-from amaranth import Module, signed
+from amaranth import Module, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network.draws import RANDOM_BITS
 
-from ..array.lane import SUM_BITS
+from ..array.row import SUM_BITS
 from ..array.tokens import slot_layout, token_layout
-from ..parts import either, register
+from ..parts import either, later, register
 from ..spec.geometry import Geometry
 from ..stages.group import visit_layout
 from ..stages.levy import Demand, Levy
@@ -23,15 +23,15 @@ from .temper import Temper
 class Capacities(wiring.Component):
     """Only wiring. A core without capacities leaves all of this out.
 
-    Its blocks' ports to the solver's own tables are left for the solver to connect.
+    Its blocks' ports to the solver's own tables and multiplier are left for the solver to connect.
 
     Ports
         run, stage, start, slot, blank, done: as the sequencer has them.
         polish, random: from `Anneal`.
-        sum_token, sum, demand: from the end of the chain, and from `Step`.
-        visit, found, hub, clusters: from `Walk` and `Group`.
+        sum_token, sum, demand: from the array, and from `Step`.
+        visit, found, hub, place, clusters: from `Walk` and `Group`.
         cost, best, held: from `Tally` and `Keep`.
-        token: for the chain.
+        token: for the array.
         density: the address of the slot's densities. It follows `slot` by a cycle.
         tolled: this sweep is to include the tolls.
         eligible: the network fits, and `cost` is free of tolls, so it may go on the shortlist.
@@ -43,7 +43,7 @@ class Capacities(wiring.Component):
         self.demand_feeder, self.levy = Demand(geometry), Levy(geometry)
         self.fill, self.quote, self.pack = Fill(geometry), Quote(geometry), Pack(geometry)
         self.temper, self.swap = Temper(geometry), Swap(geometry)
-        tables = Tables(geometry)
+        self._geometry, tables = geometry, Tables(geometry)
         super().__init__(
             {
                 "settings": In(settings_layout(geometry)),
@@ -60,6 +60,7 @@ class Capacities(wiring.Component):
                 "visit": In(visit_layout(geometry)),
                 "found": In(1),
                 "hub": In(geometry.node_bits),
+                "place": In(geometry.count_bits),
                 "clusters": In(geometry.count_bits),
                 "cost": In(signed(geometry.cost_bits)),
                 "best": In(signed(geometry.cost_bits)),
@@ -78,15 +79,21 @@ class Capacities(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        self._add_tolls(m)
-        self._add_packing(m)
+        # `Levy` and `Pack` take each token just one cycle ahead of its sum.
+        leaving = later(m, self.sum_token, self._geometry.extra)
+        self._add_tolls(m, leaving)
+        self._add_packing(m, leaving)
         self._add_control(m)
         levy, fill, pack = self.levy, self.fill, self.pack
         m.submodules.amounts_table = Table(
+            self._geometry,
+            "amounts",
             readers=[levy.read_amounts, fill.read_amounts, pack.read_amounts],
             writers=[self.write_amounts],
         )
         m.submodules.ledger_table = Table(
+            self._geometry,
+            "ledger",
             readers=[self.read_ledger, levy.read_ledger, pack.read_ledger],
             writers=[levy.write_ledger, fill.write_ledger, pack.write_ledger],
         )
@@ -97,25 +104,28 @@ class Capacities(wiring.Component):
         ]
         return m
 
-    def _add_tolls(self, m: Module) -> None:
+    def _starts(self, m: Module, stage: Stage) -> Value:
+        return later(m, self.start & (self.stage == stage), self._geometry.extra, reset=True)
+
+    def _add_tolls(self, m: Module, leaving: Value) -> None:
         m.submodules.demand = feeder = self.demand_feeder
         m.submodules.levy = levy = self.levy
         s = self.settings
         m.d.sync += self.density.eq(self.slot.word - register(m, s.nodes << s.directed))
         m.d.comb += [
             feeder.settings.eq(s),
-            feeder.start.eq(self.start & (self.stage == Stage.DEMAND)),
+            feeder.start.eq(self._starts(m, Stage.DEMAND)),
             feeder.slot.eq(self.slot),
             feeder.density.eq(self.density),
         ]
         m.d.comb += [
             levy.settings.eq(s),
-            levy.token.eq(self.sum_token),
+            levy.token.eq(leaving),
             levy.demand.eq(self.demand),
             levy.blank.eq(self.blank),
         ]
 
-    def _add_packing(self, m: Module) -> None:
+    def _add_packing(self, m: Module, leaving: Value) -> None:
         m.submodules.fill = fill = self.fill
         m.submodules.quote = quote = self.quote
         m.submodules.pack = pack = self.pack
@@ -126,13 +136,13 @@ class Capacities(wiring.Component):
             fill.visit.eq(self.visit),
         ]
         m.d.comb += [
-            quote.start.eq(self.start & (self.stage == Stage.QUOTE)),
+            quote.start.eq(self._starts(m, Stage.QUOTE)),
             quote.slot.eq(self.slot),
             quote.clusters.eq(self.clusters),
         ]
         m.d.comb += [
             pack.settings.eq(self.settings),
-            pack.token.eq(self.sum_token),
+            pack.token.eq(leaving),
             pack.sum.eq(self.sum),
             pack.clear.eq(register(m, self.run)),
             pack.packing.eq(register(m, self.stage.matches(Stage.QUOTE, Stage.PACK))),
@@ -166,8 +176,8 @@ class Capacities(wiring.Component):
             swap.clear.eq(register(m, self.run)),
             swap.found.eq(self.found),
             swap.hub.eq(self.hub),
-            swap.count.eq(self.clusters),
-            swap.start.eq(self.start & (self.stage == Stage.INVITE)),
+            swap.count.eq(self.place),
+            swap.start.eq(self._starts(m, Stage.INVITE)),
             swap.swap.eq(self.stage == Stage.SWAP),
             self.accepted.eq(swap.accepted),
         ]

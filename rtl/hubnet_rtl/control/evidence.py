@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
+from ..parts import register
 from ..spec.geometry import Geometry
 from ..stages.ports import settings_layout
 
@@ -48,7 +49,7 @@ class Evidence(wiring.Component):
         assert f.ENOUGH_EVIDENCE.bit_count() == 1  # so the counter's top bit tells
         evidence = Signal(f.ENOUGH_EVIDENCE.bit_length())
         jolted = Signal()  # there has been a jolt, and no return from it yet
-        m.d.comb += self.convinced.eq(evidence[-1] & worth.any())
+        m.d.comb += self.convinced.eq(evidence[-1] & register(m, worth.any()))
 
         returned = self.judge & self.at_best & jolted
         with m.If(self.clear | self.judge & self.leads):

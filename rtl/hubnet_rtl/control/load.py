@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..array.distances import distance_loader
 from ..array.tokens import Op, emit, token_layout
+from ..parts import later
 from ..spec.geometry import Geometry
 from ..spec.protocol import Amounts, Command
 from ..stages.ports import Tables, fetch, half, store
@@ -15,14 +16,17 @@ from .unpack import Unpack, load_layout
 class Load(wiring.Component):
     """Sends each loaded word to its memory, and reads allocations back.
 
+    The `token` and `scale` of its `unpack`, if it has one, are left for the solver to connect.
+
     Ports
         word: at most one a cycle.
         nodes: how many there are.
-        idle, node, hub: while the solver is idle, `hub` is that of `node`, a cycle later.
+        idle, node, hub: while the solver is idle, `hub` is that of `node`, within two cycles.
     """
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry, tables = geometry, Tables(geometry)
+        self.unpack = Unpack(geometry) if geometry.unpacks else None
         super().__init__(
             {
                 "word": In(load_layout(geometry)),
@@ -41,7 +45,7 @@ class Load(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        load = self.word
+        load = later(m, self.word, self._geometry.extra)
         to = {command: load.valid & (load.command == command) for command in Command}
         place = {"aux": load.row, "address": load.column}
         for command, op in ((Command.PAIRS, Op.LOAD_PAIRS), (Command.ACCESS, Op.LOAD_ACCESS)):
@@ -60,12 +64,10 @@ class Load(wiring.Component):
             self.hub.eq(fetch(m, self.read_allocation, self.node, self.idle)),
         ]
 
-        if self._geometry.unpacks:
+        if unpack := self.unpack:
             # It has finished with one frame's words before the next frame's header is in.
-            m.submodules.unpack = unpack = Unpack(self._geometry)
+            m.submodules.unpack = unpack
             m.d.comb += [unpack.word.eq(load), unpack.nodes.eq(self.nodes)]
-            with m.If(unpack.token.op != Op.NOP):
-                m.d.comb += self.token.eq(unpack.token)
             with m.If(unpack.distance.en):
                 wiring.connect(m, unpack.distance, wiring.flipped(self.distance))
         return m

@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from hubnet_reference.network import formats as f
 
 from ..array.tokens import slot_layout
+from ..parts import register
 from ..spec.geometry import Geometry
 from ..spec.protocol import CYCLE_BITS
 from ..stages.clamp import Scan
@@ -19,33 +20,41 @@ class Stage(enum.Enum):
     """`Sequencer.elaborate` says what each stage does."""
 
     IDLE = 0
-    DRAW = 1
-    REGROUP = 2
-    PERTURB = 3
-    POOL = 4
-    UPDATE = 5
-    PROJECT = 6
-    STEP = 7
-    CLAMP = 8
-    SELECT = 9
-    ALLOCATE = 10
-    TALLY = 11
-    GROUP = 12
-    SWEEP = 13
-    JUDGE = 14
-    KEEP = 15
-    SURVEY = 16
-    WEIGH = 17
-    RECENTRE = 18
+    ADVANCE = 1
+    DRAW = 2
+    REGROUP = 3
+    PERTURB = 4
+    POOL = 5
+    UPDATE = 6
+    PROJECT = 7
+    STEP = 8
+    CLAMP = 9
+    SELECT = 10
+    ALLOCATE = 11
+    TALLY = 12
+    ADOPT = 13
+    SWEEP = 14
+    JUDGE = 15
+    KEEP = 16
+    SURVEY = 17
+    WEIGH = 18
+    RECENTRE = 19
     # These come only with capacities.
-    DEMAND = 19
-    LEVY = 20
-    QUOTE = 21
-    PACK = 22
-    RECALL = 23
-    RELIST = 24
-    INVITE = 25
-    SWAP = 26
+    DEMAND = 20
+    LEVY = 21
+    QUOTE = 22
+    PACK = 23
+    RECALL = 24
+    RELIST = 25
+    INVITE = 26
+    SWAP = 27
+
+
+# The stages that run on the lanes, and so once for each slot.
+_SLOTTED = (
+    *(Stage.UPDATE, Stage.SWEEP, Stage.SURVEY),
+    *(Stage.PROJECT, Stage.ALLOCATE, Stage.WEIGH, Stage.DEMAND, Stage.QUOTE),
+)
 
 
 class Sequencer(wiring.Component):
@@ -66,7 +75,8 @@ class Sequencer(wiring.Component):
         polish: with capacities, this update ends with a slow packing, and not with a swap.
         accepted: the swap that was proposed is allowed.
         sweeps: those of this read-out so far.
-        finish: a pulse on the last cycle of each update.
+        may_adopt: the winners of this allocation become the network, if they differ from it.
+        revisiting: the update has come to its last part, `Model.revisit`.
         scan, settled: the pass over the columns that the stage needs, and if it may drop any.
         blank: this is the run's first update.
         capacitated: the run has capacities, and this core can keep to them.
@@ -74,12 +84,18 @@ class Sequencer(wiring.Component):
         updates, cycles: counted from the start of the run.
     """
 
-    HANDOVER = 1  # from one stage's `done` to the next one's `start`
-    # The stages that have no block of their own take so many cycles.
-    DRAW_CYCLES = 1
-    PERTURB_CYCLES = 2
-    KEEP_CYCLES = 2  # with JUDGE
-    RECALL_CYCLES = SWAP_CYCLES = 1
+    # The stages that wait for no block take so many cycles.
+    ADOPT_CYCLES = RECALL_CYCLES = SWAP_CYCLES = 1
+    PERTURB_CYCLES = POOL_CYCLES = 2
+    DRAW_CYCLES = KEEP_CYCLES = 2  # with ADVANCE, and with JUDGE
+
+    @staticmethod
+    def handover(geometry: Geometry) -> int:
+        """From one block's `done` to the next one's `start`.
+
+        The blocks lie all over the chip, so for a fast clock the solver registers both.
+        """
+        return 1 + 2 * geometry.extra
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
@@ -100,7 +116,8 @@ class Sequencer(wiring.Component):
                 "capacitated": Out(1),
                 "selected": Out(1),
                 "sweeps": Out(range(f.SWEEPS + 1)),
-                "finish": Out(1),
+                "may_adopt": Out(1),
+                "revisiting": Out(1),
                 "stage": Out(Stage),
                 "start": Out(1),
                 "slot": Out(slot_layout(geometry)),
@@ -117,11 +134,16 @@ class Sequencer(wiring.Component):
         s, done, sweeps = self.settings, self.done, self.sweeps
         rounds = Signal.like(s.rounds)
         recentrings = Signal(range(f.RECENTRINGS + 1))  # that have moved a hub, in this update
-        stopping, next_slot = Signal(), Signal()
-        revisiting = Signal()  # the update has come to its last part, `Model.revisit`
+        stopping = Signal()
+        revisiting = self.revisiting
         capacitated = s.capacitated if self._geometry.packs else Const(0, 1)
         m.d.comb += self.capacitated.eq(capacitated)
-        self._count_slots(m, next_slot)
+        m.d.sync += self.may_adopt.eq((sweeps == 0) | (sweeps != f.SWEEPS) & ~capacitated)
+        # These change long before they are needed, so registers keep them off the stages' paths.
+        last_round, settles = register(m, rounds + 1 == s.rounds), register(m, rounds == s.settle)
+        spent = register(m, revisiting | (recentrings == Mux(capacitated, 1, f.RECENTRINGS)))
+        unswept = register(m, sweeps == 0)
+        self._count_slots(m)
         m.d.sync += self.start.eq(0)
         for port, counts in (
             (self.cycles, self.stage != Stage.IDLE),
@@ -137,8 +159,7 @@ class Sequencer(wiring.Component):
             m.d.sync += [self.stage.eq(stage), self.start.eq(1)]
 
         def finish() -> None:
-            m.d.comb += self.finish.eq(1)
-            begin(Mux(stopping | self.convinced, Stage.IDLE, Stage.DRAW))
+            begin(Mux(stopping | self.convinced, Stage.IDLE, Stage.ADVANCE))
 
         def finish_or_revisit() -> None:
             with m.If(capacitated & ~revisiting):
@@ -148,7 +169,6 @@ class Sequencer(wiring.Component):
 
         def each_slot(then: Stage) -> None:
             with m.If(done):
-                m.d.comb += next_slot.eq(1)
                 m.d.sync += self.start.eq(1)
                 with m.If(self.slot.last):
                     begin(then)
@@ -158,7 +178,10 @@ class Sequencer(wiring.Component):
                 # Wait for the host.
                 with m.If(self.run):
                     m.d.sync += [self.blank.eq(1), stopping.eq(0)]
-                    begin(Stage.DRAW)
+                    begin(Stage.ADVANCE)
+            with m.Case(Stage.ADVANCE):
+                # Move the schedule on from the last update, if there was one.
+                begin(Stage.DRAW)
             with m.Case(Stage.DRAW):
                 # Draw this update's random numbers.
                 m.d.sync += [rounds.eq(0), recentrings.eq(0), revisiting.eq(0)]
@@ -173,24 +196,25 @@ class Sequencer(wiring.Component):
                 with m.If(~self.start):
                     begin(Stage.POOL)
             with m.Case(Stage.POOL):
-                # List the columns to work on.
-                with m.If(done):
-                    m.d.sync += self.scan.eq(Scan.REPLAY)
+                # Begin to list the columns to work on. The update's walk takes longer than that.
+                with m.If(~self.start):
                     begin(Stage.UPDATE)
             with m.Case(Stage.UPDATE):
                 # The matrix-vector update.
                 each_slot(then=Stage.PROJECT)
+                with m.If(done):
+                    m.d.sync += self.scan.eq(Scan.REPLAY)
             with m.Case(Stage.PROJECT):
                 # Project the rows. The first slot's pass also does the last round's clamp.
                 each_slot(then=Stage.STEP)
                 with m.If(done):
                     m.d.sync += self.scan.eq(Scan.REPLAY)
             with m.Case(Stage.STEP):
-                # Wait for the column sums to leave the chain and move the hub neurons.
+                # Wait for the column sums to leave the array and move the hub neurons.
                 with m.If(done):
                     m.d.sync += [rounds.eq(rounds + 1), self.scan.eq(Scan.CLAMP)]
-                    m.d.sync += self.settled.eq(self.settled | (rounds == s.settle))
-                    begin(Mux(rounds + 1 == s.rounds, Stage.CLAMP, Stage.PROJECT))
+                    m.d.sync += self.settled.eq(self.settled | settles)
+                    begin(Mux(last_round, Stage.CLAMP, Stage.PROJECT))
             with m.Case(Stage.CLAMP):
                 # The last round's clamp, which has no projection to feed.
                 with m.If(done):
@@ -206,14 +230,13 @@ class Sequencer(wiring.Component):
                 each_slot(then=Stage.TALLY)
             with m.Case(Stage.TALLY):
                 # Wait for their answers, and sweep again unless the network has settled.
-                again = (sweeps == 0) | self.changed & (sweeps != f.SWEEPS) & ~capacitated
+                again = self.may_adopt & (unswept | self.changed)
                 with m.If(done):
-                    begin(Mux(again, Stage.GROUP, Stage.JUDGE))
-            with m.Case(Stage.GROUP):
-                # Make their choices the network, and find its clusters.
-                with m.If(done):
-                    m.d.sync += [sweeps.eq(Mux(capacitated, 1, sweeps + 1)), self.selected.eq(0)]
-                    begin(Stage.SWEEP)
+                    begin(Mux(again, Stage.ADOPT, Stage.JUDGE))
+            with m.Case(Stage.ADOPT):
+                # Make their choices the network. `Group` has listened, and has its clusters ready.
+                m.d.sync += [sweeps.eq(Mux(capacitated, 1, sweeps + 1)), self.selected.eq(0)]
+                begin(Stage.SWEEP)
             with m.Case(Stage.SWEEP):
                 # The matrix-vector update, in the hubs' columns only.
                 each_slot(then=Stage.ALLOCATE)
@@ -222,7 +245,6 @@ class Sequencer(wiring.Component):
                 begin(Stage.KEEP)
             with m.Case(Stage.KEEP):
                 # Offer it to the shortlist, and recentre it unless that has been done.
-                spent = revisiting | (recentrings == Mux(capacitated, 1, f.RECENTRINGS))
                 with m.If(capacitated & ~self.packing_over):
                     begin(Stage.QUOTE)
                 with m.Elif(s.explore & ~self.at_best & ~spent):
@@ -236,7 +258,7 @@ class Sequencer(wiring.Component):
                 # Sum each column over the rows of its own cluster.
                 each_slot(then=Stage.RECENTRE)
             with m.Case(Stage.RECENTRE):
-                # Wait for the sums to leave the chain, and read out again if they move a hub.
+                # Wait for the sums to leave the array, and read out again if they move a hub.
                 with m.If(done & self.moved):
                     m.d.sync += [recentrings.eq(recentrings + 1), sweeps.eq(0)]
                     begin(Stage.ALLOCATE)
@@ -249,7 +271,7 @@ class Sequencer(wiring.Component):
                 # Sum each column's demand.
                 each_slot(then=Stage.LEVY)
             with m.Case(Stage.LEVY):
-                # Wait for the sums to leave the chain and move the tolls.
+                # Wait for the sums to leave the array and move the tolls.
                 with m.If(done):
                     begin(Stage.SELECT)
             with m.Case(Stage.QUOTE):
@@ -258,7 +280,7 @@ class Sequencer(wiring.Component):
             with m.Case(Stage.PACK):
                 # Wait for the last row to choose.
                 with m.If(done):
-                    begin(Stage.GROUP)
+                    begin(Stage.ADOPT)
             with m.Case(Stage.RECALL):
                 # Go back to the best network, unless this anneal wanders.
                 m.d.sync += revisiting.eq(1)
@@ -279,19 +301,24 @@ class Sequencer(wiring.Component):
                 begin(Stage.ALLOCATE)
         return m
 
-    def _count_slots(self, m: Module, advance: Signal) -> None:
+    def _count_slots(self, m: Module) -> None:
         """The slot is the first one between stages, so that every stage finds it ready."""
-        slot, lanes, nodes = self.slot, self._geometry.lanes, self.settings.nodes
+        slot, nodes = self.slot, self.settings.nodes
+        places, rows = self._geometry.places, self._geometry.rows
         left = Signal.like(nodes)  # the rows of this slot and of those after it
-        rewind = (self.stage == Stage.IDLE) | slot.last
-        with m.If(advance | (self.stage == Stage.IDLE)):
-            remaining = Mux(rewind, nodes, left - lanes)[: len(nodes)]
+        idle, slotted = (
+            register(m, self.stage == Stage.IDLE),
+            register(m, self.stage.matches(*_SLOTTED)),
+        )
+        rewind = idle | slot.last
+        remaining = register(m, Mux(rewind, nodes, left - places), len(nodes))
+        with m.If(self.done & slotted | idle):
             m.d.sync += [
                 left.eq(remaining),
-                slot.base.eq(Mux(rewind, 0, slot.base + nodes)),
-                slot.word.eq(Mux(rewind, -1, slot.word - 1)),  # from the top of the memory down
-                slot.row.eq(Mux(rewind, 0, slot.row + lanes)),
-                slot.rows.eq(Mux(remaining > lanes, lanes, remaining)),
+                slot.base.eq(Mux(rewind, 0, slot.base + (nodes << rows - 1))),
+                slot.word.eq(Mux(rewind, -1, slot.word - rows)),  # from the top of the memory down
+                slot.row.eq(Mux(rewind, 0, slot.row + places)),
+                slot.rows.eq(Mux(remaining > places, places, remaining)),
                 slot.first.eq(rewind),
-                slot.last.eq(remaining <= lanes),
+                slot.last.eq(remaining <= places),
             ]

@@ -6,9 +6,10 @@ from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
-from ..array.chain import Chain
+from ..array.comb import Comb
 from ..array.distances import Distances
-from ..parts import Multiplier, either, register
+from ..array.tokens import feed_latency
+from ..parts import either, later, register
 from ..spec.geometry import Geometry
 from ..spec.protocol import CYCLE_BITS
 from ..stages.allocate import Allocate, Tally
@@ -21,13 +22,14 @@ from ..stages.project import Project
 from ..stages.recentre import Recentre, Weigh
 from ..stages.select import Select
 from ..stages.step import Step
-from ..stages.update import Update
+from ..stages.update import Own, Update
 from .anneal import Anneal
 from .capacities import Capacities
 from .evidence import Evidence
 from .load import Load
+from .scale import Scale
 from .sequencer import Sequencer, Stage
-from .tables import Table
+from .tables import Ports, Table
 from .unpack import load_layout
 
 
@@ -40,7 +42,7 @@ def solver_signature(geometry: Geometry) -> wiring.Signature:
     convinced: while it is not busy, this says that the run ended with enough evidence.
     updates, cycles: of the run so far. The current update counts.
     shortlist, held: the cheapest networks, and which of the entries are filled.
-    entry, node, hub: while it is not busy, the hub of a node in an entry, a cycle after asking.
+    entry, node, hub: while it is not busy, the hub of a node in an entry, within two cycles.
     """
     return wiring.Signature(
         {
@@ -71,7 +73,7 @@ class Solver(wiring.Component):
         self._geometry = geometry
         self.sequencer, self.anneal = Sequencer(geometry), Anneal(geometry)
         self.evidence, self.load = Evidence(geometry), Load(geometry)
-        self.chain, self.distances = Chain(geometry), Distances(geometry)
+        self.array, self.distances = Comb(geometry), Distances(geometry)
         self.pool, self.update, self.project = Pool(geometry), Update(geometry), Project(geometry)
         self.step, self.clamp, self.select = Step(geometry), Clamp(geometry), Select(geometry)
         self.allocate, self.tally, self.keep = Allocate(geometry), Tally(geometry), Keep(geometry)
@@ -104,8 +106,12 @@ class Solver(wiring.Component):
     def _is(self, *stages: Stage) -> Value:
         return self.sequencer.stage.matches(*stages)
 
-    def _starts(self, *stages: Stage) -> Value:
-        return self.sequencer.start & self._is(*stages)
+    def _relayed(self, m: Module, flag: Value) -> Value:
+        """A flag on its way between the sequencer and a block, with a register for a fast clock."""
+        return later(m, flag, self._geometry.extra, reset=True)
+
+    def _starts(self, m: Module, *stages: Stage) -> Value:
+        return self._relayed(m, self.sequencer.start & self._is(*stages))
 
     @property
     def _eligible(self) -> Value:
@@ -141,7 +147,7 @@ class Solver(wiring.Component):
             self.update.done,
             self.project.done,
             self.step.done,
-            self._is(Stage.POOL, Stage.CLAMP) & self.clamp.columns.end,
+            self._is(Stage.CLAMP) & self.clamp.columns.end,
             self.select.done,
             self.allocate.done,
             self.tally.done,
@@ -154,7 +160,7 @@ class Solver(wiring.Component):
             sequencer.settings.eq(host.settings),
             sequencer.run.eq(host.run),
             sequencer.stop.eq(host.stop),
-            sequencer.done.eq(either(stage_done)),
+            sequencer.done.eq(self._relayed(m, either(stage_done))),
             sequencer.restart.eq(anneal.restart),
             sequencer.changed.eq(self.tally.changed),
             sequencer.at_best.eq(self.keep.at_best & self._eligible),
@@ -166,7 +172,7 @@ class Solver(wiring.Component):
             anneal.clear.eq(host.run),
             anneal.draw.eq(self._is(Stage.DRAW)),
             anneal.perturb.eq(perturb),
-            anneal.advance.eq(sequencer.finish),
+            anneal.advance.eq(self._is(Stage.ADVANCE) & ~sequencer.blank),
             anneal.cost.eq(self.tally.cost),
             anneal.met_best.eq(evidence.met_best),
             anneal.returned.eq(evidence.returned),
@@ -174,7 +180,7 @@ class Solver(wiring.Component):
             anneal.place.eq(self.clamp.place),
             anneal.found.eq(self.group.found & self._is(Stage.REGROUP)),
             anneal.hub.eq(self.group.hub),
-            anneal.count.eq(self.group.count),
+            anneal.count.eq(self.group.place),
         ]
         m.d.comb += [
             evidence.settings.eq(host.settings),
@@ -189,20 +195,29 @@ class Solver(wiring.Component):
         ]
 
     def _add_array(self, m: Module) -> None:
-        m.submodules.chain = chain = self.chain
+        m.submodules.array = array = self.array
         m.submodules.distances = distances = self.distances
-        m.submodules.scale = scale = Multiplier(shared=self._geometry.has_slow_clock)
-        feeders = (self.load, self.update, self.project, self.allocate, self.weigh, self.capacities)
-        short_exit = self._geometry.short_exit or 0
+        unpack, capacities = self.load.unpack, self.capacities
+        feeders = (
+            self.load,
+            unpack,
+            self.update,
+            self.project,
+            self.allocate,
+            self.weigh,
+            capacities,
+        )
+        scalers = (unpack, self.update, self.project, self.tally, capacities and capacities.levy)
+        tokens = [later(m, block.token, feed_latency(self._geometry)) for block in feeders if block]
+        m.submodules.scale = Scale([block.scale for block in scalers if block])
         m.d.comb += [
-            chain.token.eq(either(block.token for block in feeders if block)),
-            chain.short.eq(register(m, self.host.settings.nodes <= short_exit)),
+            array.token.eq(either(tokens)),
+            array.ceiling.eq(self.project.ceiling),
+            array.nodes.eq(self.host.settings.nodes),
+            array.directed.eq(self.host.settings.directed),
         ]
         wiring.connect(m, self.load.distance, distances.load)
-        for asks, answers in zip(self.update.distances, distances.ports, strict=True):
-            wiring.connect(m, asks, answers)
-        wiring.connect(m, self.project.scale, scale.users[0])
-        wiring.connect(m, self.update.scale, scale.users[1])
+        wiring.connect(m, self.update.distances, distances.port)
 
     def _add_pool(self, m: Module) -> None:
         m.submodules.pool = pool = self.pool
@@ -216,20 +231,24 @@ class Solver(wiring.Component):
     def _add_update(self, m: Module, surveying: Value, weighing: Value) -> None:
         m.submodules.update = update = self.update
         m.submodules.walk = walk = self.walk
+        sequencer, slot = self.sequencer, self.sequencer.slot
+        # A survey follows a sweep of the same network, which leaves its last slot's Z behind.
+        swept = self._is(Stage.SURVEY) & ~sequencer.revisiting
         m.d.comb += [
             update.settings.eq(self.host.settings),
-            update.start.eq(self._starts(Stage.UPDATE, Stage.SWEEP, Stage.SURVEY)),
-            update.slot.eq(self.sequencer.slot),
-            update.blank.eq(self.sequencer.blank),
-            update.pooled.eq(register(m, self._is(Stage.UPDATE) & ~self.sequencer.capacitated)),
+            update.start.eq(self._starts(m, Stage.UPDATE, Stage.SWEEP, Stage.SURVEY)),
+            update.slot.eq(slot),
+            update.blank.eq(sequencer.blank),
+            update.gathered.eq(self._relayed(m, swept & slot.first & slot.last)),
+            update.pooled.eq(self._relayed(m, self._is(Stage.UPDATE) & ~sequencer.capacitated)),
             update.pool.eq(self.clamp.count),
-            update.hubs_only.eq(self._is(Stage.SWEEP)),
-            update.own.eq(Mux(surveying, 0, self.anneal.own)),
+            update.hubs_only.eq(self._relayed(m, self._is(Stage.SWEEP))),
+            update.own.eq(register(m, Mux(surveying, Own.NONE, self.anneal.own))),
             update.clusters.eq(self.group.count),
             update.visit.eq(walk.visit),
         ]
         m.d.comb += [
-            walk.start.eq(update.walk | self._starts(Stage.WEIGH)),
+            walk.start.eq(update.walk | self._starts(m, Stage.WEIGH)),
             walk.twice.eq(self.host.settings.directed | weighing),
             walk.clusters.eq(self.group.count),
         ]
@@ -240,22 +259,25 @@ class Solver(wiring.Component):
         m.submodules.clamp = clamp = self.clamp
         sequencer, host, mood = self.sequencer, self.host, self.anneal.mood
         m.d.comb += [
-            project.start.eq(self._starts(Stage.PROJECT)),
+            project.start.eq(self._starts(m, Stage.PROJECT)),
             project.slot.eq(sequencer.slot),
             project.unit.eq(mood.unit),
             project.columns.eq(clamp.columns),
+            project.ahead.eq(clamp.ahead),
         ]
         m.d.comb += [
             step.settings.eq(host.settings),
-            step.token.eq(self.chain.sum_token),
-            step.sum.eq(self.chain.sum),
+            step.token.eq(self.array.sum_token),
+            step.sum.eq(self.array.sum),
             step.mood.eq(mood),
             step.clear.eq(host.run | perturb & (host.settings.hubs == 0)),
             step.weighing.eq(weighing),
         ]
         m.d.comb += [
             clamp.settings.eq(host.settings),
-            clamp.start.eq(self._starts(Stage.POOL, Stage.PROJECT, Stage.CLAMP) | self.select.scan),
+            clamp.start.eq(
+                self._starts(m, Stage.POOL, Stage.PROJECT, Stage.CLAMP) | self.select.scan
+            ),
             clamp.scan.eq(sequencer.scan),
             clamp.fresh.eq(sequencer.blank | host.settings.explore),
             clamp.correction.eq(step.correction),
@@ -274,31 +296,35 @@ class Solver(wiring.Component):
             clusters = Mux(sequencer.selected, select.count, group.count)
             restores = (restores | self._is(Stage.RECALL)) & keep.held[0]
         m.d.comb += [
-            select.start.eq(self._starts(Stage.SELECT)),
-            select.potentials.eq(self.clamp.potentials),
+            select.start.eq(self._starts(m, Stage.SELECT)),
+            select.columns.eq(self.clamp.columns),
+            select.potential.eq(self.clamp.potential),
             select.target.eq(anneal.mood.target),
         ]
         m.d.comb += [
-            allocate.start.eq(self._starts(Stage.ALLOCATE)),
+            allocate.start.eq(self._starts(m, Stage.ALLOCATE)),
             allocate.slot.eq(sequencer.slot),
-            allocate.clusters.eq(clusters),
+            allocate.nodes.eq(self.host.settings.nodes),
+            allocate.clusters.eq(later(m, clusters, self._geometry.extra)),
         ]
         m.d.comb += [
-            tally.begin.eq(self._starts(Stage.ALLOCATE) & sequencer.slot.first),
+            tally.begin.eq(allocate.start & sequencer.slot.first),
             tally.halved.eq(self.host.settings.explore & (sequencer.sweeps >= f.FULL_SWEEPS)),
             tally.odd.eq(sequencer.sweeps[0]),
             tally.random.eq(anneal.mood.random),
-            tally.token.eq(self.chain.answer_token),
-            tally.answer.eq(self.chain.answer),
+            tally.token.eq(self.array.answer_token),
+            tally.answer.eq(self.array.answer),
         ]
         m.d.comb += [
             group.settings.eq(self.host.settings),
-            group.start.eq(self._starts(Stage.GROUP, Stage.REGROUP, Stage.RELIST)),
+            group.start.eq(self._starts(m, Stage.REGROUP, Stage.RELIST)),
+            group.adopt.eq(self._is(Stage.ADOPT)),
             group.blank.eq(sequencer.blank),
         ]
+        self._overhear(m, tally.write_allocation, when=sequencer.may_adopt)
         m.d.comb += [
             keep.clear.eq(self.host.run),
-            keep.advance.eq(self._starts(Stage.GROUP)),
+            keep.advance.eq(self._is(Stage.ADOPT)),
             keep.restore.eq(restores & ~anneal.wander),
             keep.offer.eq(self._is(Stage.KEEP) & self._eligible),
             keep.offered.cost.eq(tally.cost),
@@ -306,11 +332,21 @@ class Solver(wiring.Component):
             keep.offered.cycles.eq(sequencer.cycles),
         ]
 
+    def _overhear(self, m: Module, winners: wiring.PureInterface, *, when: Value) -> None:
+        """Let `Group` hear the winners that a block stores."""
+        heard = self.group.heard
+        with m.If(winners.en):
+            m.d.comb += [
+                heard.valid.eq(when),
+                heard.node.eq(winners.address),
+                heard.hub.eq(winners.data),
+            ]
+
     def _add_recentring(self, m: Module, surveying: Value) -> None:
         m.submodules.weigh = weigh = self.weigh
         m.submodules.recentre = recentre = self.recentre
         m.d.comb += [
-            weigh.start.eq(self._starts(Stage.WEIGH)),
+            weigh.start.eq(self._starts(m, Stage.WEIGH)),
             weigh.slot.eq(self.sequencer.slot),
             weigh.visit.eq(self.walk.visit),
         ]
@@ -335,12 +371,13 @@ class Solver(wiring.Component):
             capacities.blank.eq(sequencer.blank),
             capacities.polish.eq(polish),
             capacities.random.eq(anneal.mood.random),
-            capacities.sum_token.eq(self.chain.sum_token),
-            capacities.sum.eq(self.chain.sum),
+            capacities.sum_token.eq(self.array.sum_token),
+            capacities.sum.eq(self.array.sum),
             capacities.demand.eq(self.step.demand),
             capacities.visit.eq(self.walk.visit),
             capacities.found.eq(self.group.found),
             capacities.hub.eq(self.group.hub),
+            capacities.place.eq(self.group.place),
             capacities.clusters.eq(self.group.count),
             capacities.cost.eq(self.tally.cost),
             capacities.best.eq(self.keep.best.cost),
@@ -351,9 +388,10 @@ class Solver(wiring.Component):
             sequencer.packing_over.eq(capacities.over),
             sequencer.accepted.eq(capacities.accepted),
             anneal.unfitted.eq(~self.keep.held[0]),
-            update.tolled.eq(register(m, sequencer.capacitated & tolled)),
+            update.tolled.eq(self._relayed(m, sequencer.capacitated & tolled)),
             update.density.eq(capacities.density),
         ]
+        self._overhear(m, capacities.pack.write_allocation, when=Const(1))
         wiring.connect(m, self.load.write_amounts, capacities.write_amounts)
         wiring.connect(m, update.read_ledger, capacities.read_ledger)
 
@@ -362,42 +400,28 @@ class Solver(wiring.Component):
         select, allocate, tally, group = self.select, self.allocate, self.tally, self.group
         pool, recentre, keep, host = self.pool, self.recentre, self.keep, self.host
 
-        m.submodules.price_table = prices = Table(
-            readers=[step.read_price, tally.read_price], writers=[load.write_price]
-        )
-        m.submodules.node_table = nodes = Table(
-            readers=[step.read_node, pool.read_node, tally.read_node, recentre.read_node],
-            writers=[load.write_node],
-        )
-        m.submodules.potential_table = Table(
-            readers=[clamp.read_potential], writers=[step.write_potential, select.write_potential]
-        )
-        m.submodules.output_table = Table(
-            readers=[step.read_output, clamp.read_output], writers=[clamp.write_output]
-        )
-        m.submodules.live_table = Table(
-            readers=[clamp.read_live, update.read_live], writers=[clamp.write_live]
-        )
-        m.submodules.hubs_table = hubs = Table(
-            readers=[update.read_hubs[0], allocate.read_hubs, walk.read_hubs],
-            writers=[select.write_hubs, group.write_hubs, recentre.write_hubs],
-        )
-        m.submodules.head_table = Table(
-            readers=[group.read_head, walk.read_head], writers=[group.write_head]
-        )
-        m.submodules.link_table = Table(readers=[walk.read_link], writers=[group.write_link])
-        m.submodules.allocation_table = allocations = Table(
-            readers=[
-                load.read_allocation,
-                pool.read_allocation,
-                update.read_allocation,
-                allocate.read_allocation,
-                group.read_allocation,
-            ],
-            writers=[tally.write_allocation],
-            read_bank=Mux(host.busy, keep.network, keep.banks[host.entry]),
-            write_bank=keep.winners,
-        )
+        def table(name: str, readers: Ports, writers: Ports) -> Table:
+            built = Table(self._geometry, name, readers=readers, writers=writers)
+            m.submodules[f"{name}_table"] = built
+            return built
+
+        prices = table("price", [step.read_price, tally.read_price], [load.write_price])
+        readers = [block.read_node for block in (step, pool, tally, recentre)]
+        nodes = table("node", readers, [load.write_node])
+        table("potential", [clamp.read_potential], [step.write_potential, select.write_potential])
+        table("output", [step.read_output, clamp.read_output], [clamp.write_output])
+        table("live", [clamp.read_live, update.read_live], [clamp.write_live])
+        table("head", [group.read_head, walk.read_head, update.read_head], [group.write_head])
+        table("link", [walk.read_link], [group.write_link])
+
+        readers = [block.read_hubs for block in (update, allocate, walk)]
+        hubs = table("hubs", readers, [block.write_hubs for block in (select, group, recentre)])
+        hubs.read_bank, hubs.write_bank = group.bank, group.bank ^ group.write_hubs.en
+
+        readers = [block.read_allocation for block in (load, pool, update, allocate, group)]
+        allocations = table("allocation", readers, [tally.write_allocation])
+        allocations.read_bank = Mux(host.busy, keep.network, keep.banks[host.entry])
+        allocations.write_bank = keep.winners
 
         if self.capacities:
             levy, pack, swap = self.capacities.levy, self.capacities.pack, self.capacities.swap
@@ -411,5 +435,3 @@ class Solver(wiring.Component):
             hubs.writers += [swap.write_hubs]
             allocations.readers += [pack.read_allocation, swap.read_allocation]
             allocations.writers += [pack.write_allocation]
-        if self._geometry.terms == 2:  # two hubs are read at once, so the list has a copy
-            m.submodules.twin_table = Table(readers=[update.read_hubs[1]], writers=hubs.writers)

@@ -2,7 +2,8 @@
 
 from hubnet_reference.network.work import Work
 
-from ..array.chain import Chain
+from ..array.comb import Latencies
+from ..array.tokens import feed_latency
 from ..spec.geometry import Geometry
 from ..stages.allocate import Allocate, Tally
 from ..stages.clamp import Clamp
@@ -21,71 +22,96 @@ from .sequencer import Sequencer
 class Overheads:
     """The cycles that each stage takes besides one for each item that it works on."""
 
-    def __init__(self, geometry: Geometry, nodes: int) -> None:
-        chain, handover = geometry.chain_latency(nodes), Sequencer.HANDOVER
-        self.sum_token = Chain.SUM_TOKEN_LATENCY + chain  # from giving a token until it leaves
-        self.answer_token = Chain.ANSWER_TOKEN_LATENCY + chain
+    def __init__(self, geometry: Geometry) -> None:
+        array = self.array = Latencies(geometry, feed=feed_latency(geometry))
+        handover = Sequencer.handover(geometry)
+        clamp = Clamp.latency(geometry)
+        self.leaving = array.sum - 1  # from giving a token until `Levy` or `Pack` has it
 
         # These are paid in each slot.
         self.update = Update.term_latency(geometry) + Update.DONE_LATENCY + handover
-        self.project = Clamp.LATENCY + Project.LATENCY + handover
-        self.allocate = Allocate.LATENCY
+        self.project = clamp + Project.DONE_LATENCY + handover
+        self.allocate = Allocate.latency(geometry) - 1 + handover
         self.weigh = self.quote = handover
-        self.demand = Demand.LATENCY
+        self.demand = Demand.LATENCY - 1 + handover
+        self.lap = Walk.lap_overhead(geometry)
 
-        # These wait for the last slot's results to leave the chain.
-        self.step = self.sum_token + Step.DONE_LATENCY
-        self.tally = self.answer_token + Tally.DONE_LATENCY
-        self.recentre = self.sum_token + Step.MERIT_LATENCY + Recentre.DONE_LATENCY
-        self.levy = self.sum_token + Levy.LATENCY
-        self.pack = self.sum_token + Pack.LATENCY - (Quote.PAUSE - Quote.LATENCY + 1)
+        # These wait for the last slot's results to leave the array.
+        self.step = array.sum_token + Step.DONE_LATENCY - Project.DONE_LATENCY
+        self.tally = array.answer_token + Tally.done_latency(geometry)
+        self.recentre = array.sum_token + Step.merit_latency(geometry) + Recentre.DONE_LATENCY
+        self.levy = self.leaving + Levy.LATENCY
+        self.pack = self.leaving + Pack.LATENCY - (Quote.PAUSE - Quote.LATENCY + 1)
 
         # These do not use the lanes.
-        self.pool = self.clamp = Clamp.LATENCY + handover
-        self.pick = Clamp.OUTPUT_LATENCY + Select.LATENCY  # each of `Select`'s passes
+        self.clamp = clamp + handover
+        self.scan = clamp + Select.latency(geometry)  # each of `Select`'s passes
         self.select = handover
-        self.group = Group.DONE_LATENCY + handover
+        self.group = Group.read_latency(geometry) - 1 + Group.list_latency(geometry) + handover
         self.invite = Swap.LATENCY + handover
 
 
 def stage_cycles(geometry: Geometry, work: Work, *, nodes: int, planes: int) -> dict[str, int]:
     """Cycles by stage, up to the end of an update or of a read-out."""
-    slots, extra = geometry.slots(nodes), Overheads(geometry, nodes)
+    slots, extra = geometry.slots(nodes), Overheads(geometry)
     multiplied = work.updates + work.sweeps + work.surveys  # matrix-vector products
 
-    traffic = planes * (multiplied * nodes + Walk.LAP_OVERHEAD * work.clusters)
+    gathers, clusters = _gathering(geometry, work, nodes)
+    traffic = planes * (gathers * nodes + extra.lap * clusters)
     naming = Update.NAMING_CYCLES * (work.swept + work.tolled * nodes)
-    field = _term_cycles(geometry, work) + naming + multiplied * extra.update
+    surveying = planes * nodes * work.recentred  # the terms of the surveys that recentring needs
+    field = work.terms - surveying + naming + multiplied * extra.update
     projecting = work.columns + work.rounds * extra.project
     offering = work.compared + work.allocations * extra.allocate
-    weighing = work.recentrings * (2 * nodes + extra.weigh) + 2 * Walk.LAP_OVERHEAD * work.recentred
+    weighing = work.recentrings * (2 * nodes + extra.weigh) + 2 * extra.lap * work.recentred
+    scans, scanned = work.picks, work.candidates
+    if Select.batch(geometry) > 1:
+        scans, scanned = work.batches, work.batched
+    selecting = scanned + scans * extra.scan + (work.picks - scans) * Select.INTERVAL
+    regroups = work.restarts + work.revisits  # every other network is grouped as it is chosen
     return {
-        "pool": work.updates * (nodes + extra.pool),
         "update": slots * (Update.BLANK_CYCLES + traffic + field),
+        "survey": slots * surveying,
         # A pass runs over the list as the round before left it, so an update has one pass more
         # than it has rounds, and its first is over the whole pool.
         "project": slots * projecting + work.pooled + work.updates * extra.clamp,
         "step": work.rounds * extra.step,
-        "select": work.candidates + work.picks * extra.pick + work.updates * extra.select,
+        "select": selecting + work.updates * extra.select,
         "allocate": slots * offering + work.allocations * (nodes + extra.tally),
-        "group": work.groups * (2 * nodes + extra.group),
+        "group": regroups * (nodes + extra.group)
+        + (work.groups - regroups) * Sequencer.ADOPT_CYCLES,
         "recentre": slots * weighing + work.recentrings * extra.recentre,
-        "schedule": work.updates * Sequencer.DRAW_CYCLES
+        "schedule": work.updates * (Sequencer.DRAW_CYCLES + Sequencer.POOL_CYCLES)
         + work.read_outs * Sequencer.KEEP_CYCLES
         + work.restarts * Sequencer.PERTURB_CYCLES
         + work.revisits * Sequencer.RECALL_CYCLES,
         "levy": work.levies * (slots * (nodes + extra.demand) + extra.levy),
         "pack": nodes * work.packed
-        + work.packs * (nodes * (1 + Quote.PAUSE) + slots * extra.quote + extra.pack),
+        + work.packs * (nodes * Quote.PAUSE + slots * extra.quote + extra.pack),
         "swap": work.invitations * extra.invite + work.swaps * Sequencer.SWAP_CYCLES,
     }
 
 
-def products(geometry: Geometry, work: Work, *, nodes: int, planes: int) -> int:
-    """The cycles of the update stage on which the lanes multiply."""
-    multiplied = work.updates + work.sweeps + work.surveys
-    return geometry.slots(nodes) * (planes * multiplied * nodes + _term_cycles(geometry, work))
+def busy_cycles(geometry: Geometry, work: Work, *, nodes: int, planes: int) -> int:
+    """The cycles on which every row takes a step: a product, a neuron or a comparison."""
+    gathers, _ = _gathering(geometry, work, nodes)
+    by_node = planes * gathers + work.recentrings + work.levies
+    return geometry.slots(nodes) * (nodes * by_node + work.terms + work.columns + work.compared)
 
 
-def _term_cycles(geometry: Geometry, work: Work) -> int:
-    return work.terms if geometry.terms == 1 else work.term_pairs
+def useful_steps(geometry: Geometry, work: Work, *, nodes: int, planes: int) -> float:
+    """Those steps, in the rows that have a node and whose result is used.
+
+    Recentring uses a column only in its own cluster's rows. This takes the clusters to be equal.
+    """
+    every_row = busy_cycles(geometry, work, nodes=nodes, planes=planes) / geometry.slots(nodes)
+    recentring = nodes * (planes * work.recentred + work.recentrings)
+    return nodes * (every_row - recentring * (1 - work.recentrings / max(work.recentred, 1)))
+
+
+def _gathering(geometry: Geometry, work: Work, nodes: int) -> tuple[int, int]:
+    """How often Z is worked out, and for how many clusters. One slot keeps it for recentring."""
+    gathers = work.updates + work.sweeps + work.surveys
+    if geometry.slots(nodes) > 1:
+        return gathers, work.clusters
+    return gathers - work.recentrings, work.clusters - work.recentred

@@ -8,16 +8,19 @@ from hubnet_reference.network import formats as f
 
 from ..array.distances import distance_loader
 from ..array.tokens import Op, emit, token_layout
-from ..parts import block_ram, later, read, register, staged
+from ..blocks import Ram
+from ..parts import later, register, staged
 from ..spec.geometry import Geometry
-from ..spec.protocol import WORD_BITS, Command, Triangle
+from ..spec.protocol import MAX_WORDS, WORD_BITS, Command, Triangle
+from ..stages.ports import SCALE, multiply
 
 
 def load_layout(geometry: Geometry) -> data.StructLayout:
     """One word of a frame that loads a table, and where it goes."""
-    place = geometry.address_bits
+    # A column counts the words of a frame, which may be more than a small memory has.
+    place = max(geometry.address_bits, MAX_WORDS.bit_length())
     return data.StructLayout(
-        {"valid": 1, "command": 4, "row": max(place, 2), "column": place, "word": WORD_BITS}
+        {"valid": 1, "command": 4, "row": place, "column": place, "word": WORD_BITS}
     )
 
 
@@ -33,6 +36,7 @@ class Unpack(wiring.Component):
         nodes: how many there are, which sets where each row of C begins.
         distance: writes d.
         token: writes C, in the lane that has the row.
+        scale: a multiplier, for the factors.
     """
 
     def __init__(self, geometry: Geometry) -> None:
@@ -43,19 +47,16 @@ class Unpack(wiring.Component):
                 "nodes": In(geometry.count_bits),
                 "distance": Out(distance_loader(geometry)),
                 "token": Out(token_layout(geometry)),
+                "scale": SCALE,
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         geometry, load = self._geometry, self.word
-        m.submodules.factors = factors = block_ram(f.FACTOR_BITS, 2**geometry.node_bits)
-        write = factors.write_port()
-        m.d.comb += [
-            write.en.eq(load.valid & (load.command == Command.FACTORS)),
-            write.addr.eq(load.column),
-            write.data.eq(load.word),
-        ]
+        size = {"width": f.FACTOR_BITS, "depth": 2**geometry.node_bits}
+        m.submodules.factors = factors = Ram("factors", **size, latency=2, modes=("w", "r"))
+        factors.write(m, load.column, load.word, load.valid & (load.command == Command.FACTORS))
 
         # Take a word, and step on to its place. Counting spares a division by the number of lanes.
         fields = {"node": geometry.node_bits, "lane": range(geometry.lanes)}
@@ -77,10 +78,10 @@ class Unpack(wiring.Component):
 
         # Stage 0: choose the word's own place, or on the next cycle its mirror image.
         mirrors = taken_at[1]
-        valid_at = staged(m, taken_at[0] | mirrors, 0, 1, reset=True)
+        valid_at = staged(m, taken_at[0] | mirrors, 0, 3, reset=True)
         row_0, column_0 = place(Mux(mirrors, k, i)), Mux(mirrors, i.node, k.node)
         row_1, column_1 = register(m, row_0), register(m, column_0)
-        distance_at = staged(m, distance, 0, 2)
+        distance_at = staged(m, distance, 0, 3)
 
         # Stage 1: write d.
         m.d.comb += [
@@ -90,13 +91,13 @@ class Unpack(wiring.Component):
             self.distance.data.eq(distance_at[1]),
         ]
 
-        # Stages 1 to 4: multiply by the row's factor, round, and write C.
-        factor_2 = register(m, read(m, factors, row_0.node))
-        product_3 = register(m, factor_2 * distance_at[2])
-        access_4 = register(m, (product_3[f.ACCESS_SHIFT - 1 :] + 1)[1:], f.ACCESS_BITS)
-        lane_4, address_4 = later(m, row_1.lane, 3), later(m, row_1.base + column_1, 3)
-        with m.If(later(m, valid_at[0] & with_access, 4, reset=True)):
-            emit(m, self.token, Op.LOAD_ACCESS, aux=lane_4, address=address_4, operand=access_4)
+        # Stages 1 to 6: multiply by the row's factor, round, and write C.
+        factor_3 = factors.read(m, row_1.node)
+        product_5 = multiply(m, self.scale, factor_3, distance_at[3], valid_at[3])
+        access_6 = register(m, (product_5[f.ACCESS_SHIFT - 1 :] + 1)[1:], f.ACCESS_BITS)
+        lane_6, address_6 = later(m, row_1.lane, 5), later(m, row_1.base + column_1, 5)
+        with m.If(later(m, valid_at[0] & with_access, 6, reset=True)):
+            emit(m, self.token, Op.LOAD_ACCESS, aux=lane_6, address=address_6, operand=access_6)
         return m
 
     def _advance(self, m: Module, place: data.View) -> None:

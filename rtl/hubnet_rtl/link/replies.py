@@ -85,7 +85,7 @@ class Replies(wiring.Component):
         progress = _record(m, p.PROGRESS_FIELDS, values)
         identity = Const(int.from_bytes(self._identity.ljust(len(progress) // 8, b"\0")))
         command = register(m, header.command)  # the next frame may already be overwriting it
-        identifies, ok = command == Command.IDENTIFY, self.status == Status.OK
+        identifies, ok = register(m, header.command == Command.IDENTIFY), self.status == Status.OK
         head = _record(
             m,
             {"command": 8, "sequence": 8, "status": 8},

@@ -1,5 +1,6 @@
 """The size of a core, and the widths and latencies that follow from it."""
 
+import itertools
 from dataclasses import dataclass
 
 from hubnet_reference.network import formats as f
@@ -7,17 +8,20 @@ from hubnet_reference.network import formats as f
 from .protocol import Feature
 
 BANK_WORDS = 4096  # of the distance memory; a multiplexer over more block RAMs is too slow
+CHAIN_LANES = 5  # at most; each costs a round one cycle, and each chain costs some adders
 
 
 @dataclass(frozen=True, kw_only=True)
 class Geometry:
-    """A core's size. Lane i holds the rows i, i + lanes, … of every matrix, one in each slot."""
+    """A core's size. Lane i holds the rows i, i + lanes, … of every matrix."""
 
     lanes: int
     capacity: int  # nodes
     depth: int = 0  # words in each of a lane's memories; 0 is the least power of two that will do
-    read_latency: int = 2  # cycles to read C and G; 1 takes less logic, but needs a slow clock
-    terms: int = 1  # of Z·d that a lane adds up in a cycle; 2 takes a second multiplier
+    read_latency: int = 2  # of block RAM; 1 leaves out many registers, and needs a slow clock
+    rows: int = (
+        1  # that a lane works on at once; 2 takes true dual-port RAM and a second multiplier
+    )
     unpacks: bool = True  # it can make d and C from half of d, which takes some logic
     packs: bool = True  # it can keep to hub capacities, which takes more
 
@@ -26,25 +30,36 @@ class Geometry:
             raise ValueError(f"{self.lanes} lanes are not from 1 to the capacity, {self.capacity}")
         if self.read_latency not in (1, 2):
             raise ValueError(f"the read latency is {self.read_latency}, not 1 or 2")
-        if self.terms not in (1, 2):
-            raise ValueError(f"a lane takes 1 or 2 terms a cycle, not {self.terms}")
-        slots = self.slots(self.capacity)
-        # Above the matrices, one memory holds a row of Z, and the other each slot's row word.
-        needed = slots * self.capacity + max(self.capacity, slots)
+        if self.rows not in (1, 2):
+            raise ValueError(f"a lane works on 1 or 2 rows at once, not {self.rows}")
+        # Above the matrices, one memory holds Z, and the others each row's row word. A lane whose
+        # second row is missing from the last slot still writes where that row's G would be.
+        held, written = self.rows_held(self.capacity), self.slots(self.capacity) * self.rows
+        needed = max((held + 1) * self.capacity, written * (self.capacity + 1))
         if not self.depth:
             object.__setattr__(self, "depth", 1 << (needed - 1).bit_length())
         if self.depth < needed or self.depth.bit_count() != 1:
             raise ValueError(f"a depth of {self.depth} is not a power of two of {needed} or more")
 
+    @property
+    def places(self) -> int:
+        """The rows in a full slot, which are those that the array works on at one time."""
+        return self.lanes * self.rows
+
     def slots(self, nodes: int) -> int:
+        return -(-nodes // self.places)
+
+    def rows_held(self, nodes: int) -> int:
+        """The most rows that any lane holds."""
         return -(-nodes // self.lanes)
 
     def max_nodes(self, planes: int = 1, *, capacitated: bool = False) -> int:
         """With both flows and distances asymmetric, S and Z have two planes, and fewer fit."""
 
         def words(n: int) -> int:
-            """S, a row of Z, and with capacities each slot's density."""
-            return planes * n * (self.slots(n) + 1) + capacitated * self.slots(n)
+            """S, a row's worth of room for Z, and with capacities each row's density."""
+            held = self.rows_held(n)
+            return planes * n * (held + 1) + capacitated * held
 
         return max(n for n in range(self.capacity + 1) if words(n) <= self.depth)
 
@@ -72,22 +87,28 @@ class Geometry:
         return f.PRICE_BITS + self.count_bits
 
     @property
-    def has_slow_clock(self) -> bool:
-        """Such a core saves logic at the price of longer paths."""
-        return self.read_latency == 1
+    def extra(self) -> int:
+        """The cycles that each optional pipeline register takes: 1, or 0 with a slow clock."""
+        return self.read_latency - 1
 
     @property
-    def lane_saving(self) -> int:
-        """The cycles that a lane saves by a short `read_latency`. Its later stages come sooner."""
-        return 2 - self.read_latency
+    def chains(self) -> int:
+        return -(-self.lanes // CHAIN_LANES)
 
     @property
-    def short_exit(self) -> int | None:
-        """A long chain has a second exit after this many lanes, for small problems."""
-        return self.lanes // 2 if self.lanes >= 16 else None
+    def chain_lanes(self) -> int:
+        """The lanes in the longest chain."""
+        return -(-self.lanes // self.chains)
 
-    def chain_latency(self, nodes: int) -> int:
-        """The cycles that a result spends passing along the chain, beyond those of one lane."""
-        if self.short_exit is None:
-            return self.lanes - 1 - self.lane_saving
-        return (self.short_exit if nodes <= self.short_exit else self.lanes) - self.lane_saving
+    def lanes_by_chain(self) -> list[range]:
+        """The chains are as nearly equal as they can be."""
+        ends = [self.lanes * chain // self.chains for chain in range(self.chains + 1)]
+        return [range(start, end) for start, end in itertools.pairwise(ends)]
+
+    def lane_delay(self, lane: int) -> int:
+        """The registers that a control word passes on its way to this lane.
+
+        Each of several chains begins with one, for the long wire to it, and a short chain with two.
+        """
+        chain = next(lanes for lanes in self.lanes_by_chain() if lane in lanes)
+        return (self.chains > 1) + self.chain_lanes - (chain.stop - lane)

@@ -21,6 +21,8 @@ MAGIC = int.from_bytes(b"HUBN")
 USB_ID = (0x1209, 0x0001)
 
 START, ESCAPE, FLIP = 0x7E, 0x7D, 0x20
+_START = bytes([START])
+_ESCAPING = [(bytes([byte]), bytes([ESCAPE, byte ^ FLIP])) for byte in (ESCAPE, START)]
 REQUEST_HEADER = struct.Struct(">BBHHB")
 REPLY_HEADER_BYTES = 3
 CRC_BYTES = 4
@@ -193,9 +195,7 @@ def unpack(fields: Mapping[str, int], record: bytes) -> dict[str, int]:
 def frame(body: bytes) -> bytes:
     """`body` as it goes on the line."""
     checked = body + zlib.crc32(body).to_bytes(CRC_BYTES, "little")
-    for byte in (ESCAPE, START):
-        checked = checked.replace(bytes([byte]), bytes([ESCAPE, byte ^ FLIP]))
-    return bytes([START]) + checked
+    return _START + checked.replace(*_ESCAPING[0]).replace(*_ESCAPING[1])
 
 
 def request(
@@ -216,10 +216,10 @@ def find_reply(line: bytes, command: Command, sequence: int, payload: int) -> by
 
     `payload` is the number of bytes that it has if it is OK. Everything else is passed over.
     """
-    for piece in line.split(bytes([START]))[1:]:
+    for piece in line.split(_START)[1:]:
         piece = piece.removesuffix(bytes([ESCAPE]))  # the byte that it escapes has yet to come
-        for byte in (START, ESCAPE):
-            piece = piece.replace(bytes([ESCAPE, byte ^ FLIP]), bytes([byte]))
+        for plain, escaped in reversed(_ESCAPING):
+            piece = piece.replace(escaped, plain)
         if len(piece) < REPLY_HEADER_BYTES or piece[:2] != bytes([command, sequence]):
             continue
         length = REPLY_HEADER_BYTES + (payload if piece[2] == Status.OK else 0)

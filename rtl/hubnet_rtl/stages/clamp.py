@@ -8,9 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
-from ..parts import at_least, record, rectify, register, staged
+from ..parts import Pipeline, at_least, minus, record, rectify, register
 from ..spec.geometry import Geometry
-from .pool import pool_port
+from .pool import Pool, pool_port
 from .ports import OUTPUT_BITS, Tables, fetch, settings_layout, store
 
 
@@ -25,8 +25,7 @@ class Scan(enum.Enum):
 
 def column_layout(geometry: Geometry) -> data.StructLayout:
     """One column of a pass. `end` comes by itself, on the cycle after the last column's."""
-    value = signed(f.POTENTIAL_BITS + 1)
-    return data.StructLayout({"valid": 1, "end": 1, "column": geometry.node_bits, "value": value})
+    return data.StructLayout({"valid": 1, "end": 1, "column": geometry.node_bits})
 
 
 class Clamp(wiring.Component):
@@ -37,19 +36,31 @@ class Clamp(wiring.Component):
 
     Ports
         start: a pulse. `scan` and `fresh` must be steady from the cycle after it, and `correction`
-            and `drop` from the third cycle after it, until `columns.end`.
+            and `drop` from the cycle before the first column, until `columns.end`.
         pool: for OPEN, asks `Pool` about each node.
         fresh: OPEN sets y to 1 for the hubs and to 0 for all others, and does not keep the old y.
         drop: CLAMP drops dead columns.
-        potentials: for PEEK, each column's v.
-        columns, place: each surviving column's y, extrapolated one round ahead, and where it goes
-            in the list.
+        columns, place: each surviving column, and where it goes in the list.
+        potential: for PEEK, that column's v.
+        ahead: its y, extrapolated one round ahead. This follows `columns` by `ahead_latency`.
         count: the length of the list, from the cycle after `columns.end`.
     """
 
-    # From `start` to the first column. The others follow a cycle apart, dropped ones included.
-    OUTPUT_LATENCY = 4  # until its y is written, or its v is on `potentials`
-    LATENCY = 5  # until it is on `columns`
+    @staticmethod
+    def _pipeline(geometry: Geometry) -> Pipeline:
+        return Pipeline(geometry, optional=[1, 3, 6, 7])
+
+    @classmethod
+    def latency(cls, geometry: Geometry) -> int:
+        """From `start` until the first column is on `columns`, and its y is written.
+
+        The others follow a cycle apart, dropped ones included.
+        """
+        return 1 + cls._pipeline(geometry).cycles(5)
+
+    @classmethod
+    def ahead_latency(cls, geometry: Geometry) -> int:
+        return cls._pipeline(geometry).cycles(7) - cls._pipeline(geometry).cycles(5)
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry, tables = geometry, Tables(geometry)
@@ -63,8 +74,9 @@ class Clamp(wiring.Component):
                 "fresh": In(1),
                 "correction": In(signed(OUTPUT_BITS)),
                 "drop": In(1),
-                "potentials": Out(column_layout(geometry)),
                 "columns": Out(column_layout(geometry)),
+                "potential": Out(signed(f.POTENTIAL_BITS)),
+                "ahead": Out(OUTPUT_BITS),
                 "place": Out(geometry.count_bits),
                 "count": Out(geometry.count_bits),
                 "read_live": tables.live.reader,
@@ -77,6 +89,7 @@ class Clamp(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        pipeline, columns = self._pipeline(self._geometry), self.columns
         opening, clamping = self.scan == Scan.OPEN, self.scan == Scan.CLAMP
         writing, peeking = opening | clamping, self.scan == Scan.PEEK
 
@@ -88,52 +101,51 @@ class Clamp(wiring.Component):
             m.d.sync += [running.eq(1), index.eq(0), kept.eq(0)]
         with m.Elif(index + 1 == Mux(opening, self.settings.nodes, live)):
             m.d.sync += running.eq(0)
-        valid_at = staged(m, running, 0, self.LATENCY, reset=True)
-        entry_1 = fetch(m, self.read_live, index, running)
-        m.d.comb += [self.pool.valid.eq(running & opening), self.pool.node.eq(index)]
+        valid_at = pipeline.carry(m, running, 0, 5, reset=True)
+        index_at = pipeline.carry(m, index[: self._geometry.node_bits], 0, 2)
+        entry_2 = fetch(m, self.read_live, index, running & ~opening)
 
-        # Stage 1: look the column up. The list's word comes late in the cycle, so a table that is
-        # read in only one kind of pass takes its address from ahead of the multiplexer.
-        k_1 = Mux(opening, register(m, index, self._geometry.node_bits), entry_1.column)
-        k_at, listed_ahead_2 = staged(m, k_1, 1, 4), register(m, entry_1.ahead)
-        v_2 = fetch(m, self.read_potential, entry_1.column, valid_at[1] & (clamping | peeking))
-        stored_y_2 = fetch(m, self.read_output, k_1, valid_at[1] & writing)
-
-        # Stage 2: move towards Σy = p. OPEN and REPLAY pass the old value through unchanged.
-        y_2 = Mux(opening & self.fresh, Mux(self.pool.is_hub, f.ONE, 0), stored_y_2)
-        old_2 = Mux(writing, y_2, listed_ahead_2)
-        corrected_2 = v_2 - Mux(clamping, self.correction, 0)
-        dead_2 = clamping & self.drop & ~at_least(v_2, f.DEAD)
-        alive_3 = register(m, ~dead_2)
-        moved_3 = register(
-            m, Mux(clamping | peeking, corrected_2, old_2), self.columns.value.shape()
-        )
-        old_3 = register(m, old_2, OUTPUT_BITS)
-
-        # Stage 3: the clamp of equation 28, and the extrapolation 2y − the old y.
+        # Stages 2 to 4: look the column up. The list has its own copy of y, because `Step` may be
+        # reading that table for this round's first columns while we are still on its last.
+        k_at = pipeline.carry(m, Mux(opening, index_at[2], entry_2.column), 2, 7)
+        listed_4 = pipeline.carry(m, Mux(clamping, entry_2.output, entry_2.ahead), 2, 4)[4]
+        v_4 = fetch(m, self.read_potential, entry_2.column, valid_at[2])
+        asks = pipeline.before(4, Pool.hub_latency(self._geometry))
         m.d.comb += [
-            self.potentials.valid.eq(valid_at[3]),
-            self.potentials.end.eq(valid_at[4] & ~valid_at[3]),
-            self.potentials.column.eq(k_at[3]),
-            self.potentials.value.eq(moved_3),
-            self.y.eq(Mux(alive_3, rectify(moved_3, f.HUB_FRACTION_BITS), 0)),
+            self.pool.valid.eq(valid_at[asks] & opening),
+            self.pool.node.eq(index_at[asks]),
         ]
-        store(m, self.write_output, k_at[3], self.y, valid_at[3] & writing)
-        keep_4 = register(m, Mux(opening, self.pool.pooled, alive_3))
-        ahead_4 = register(m, rectify((self.y << 1) - old_3, f.HUB_FRACTION_BITS), OUTPUT_BITS)
+        stored_y_4 = fetch(m, self.read_output, index_at[2], valid_at[2] & opening)
 
-        # Stage 4: write the list back, closed up over the dropped columns.
-        columns = self.columns
+        # Stage 4: move towards Σy = p. OPEN and REPLAY pass the old value through unchanged.
+        opened_4 = Mux(self.fresh, Mux(self.pool.is_hub, f.ONE, 0), stored_y_4)
+        old_4 = Mux(opening, opened_4, listed_4)
+        corrected_4 = v_4 - Mux(clamping, self.correction, 0)
+        alive_5 = register(m, ~(clamping & self.drop & ~at_least(v_4, f.DEAD)))
+        moved_5 = register(m, Mux(clamping | peeking, corrected_4, old_4))
+        old_5 = register(m, old_4, OUTPUT_BITS)
+
+        # Stage 5: the clamp of equation 28.
         m.d.comb += [
-            columns.valid.eq(valid_at[4] & keep_4),
-            columns.end.eq(valid_at[5] & ~valid_at[4]),
-            columns.column.eq(k_at[4]),
-            columns.value.eq(ahead_4),
+            columns.valid.eq(valid_at[5] & Mux(opening, self.pool.pooled, alive_5)),
+            columns.end.eq(register(m, valid_at[5]) & ~valid_at[5]),
+            columns.column.eq(k_at[5]),
+            self.potential.eq(moved_5),
+            self.y.eq(Mux(alive_5, rectify(moved_5, f.HUB_FRACTION_BITS), 0)),
         ]
-        entry_4 = record(m, entry_1.shape(), column=k_at[4], ahead=ahead_4)
-        store(m, self.write_live, kept, entry_4, columns.valid & writing)
+        store(m, self.write_output, k_at[5], self.y, valid_at[5] & writing)
         with m.If(columns.valid):
             m.d.sync += kept.eq(kept + 1)
         with m.If(columns.end):
             m.d.sync += live.eq(kept)
+
+        # Stage 6: the extrapolation, 2y − the old y.
+        y_at = pipeline.carry(m, self.y, 5, 7)
+        ahead_6 = rectify(minus(y_at[6] << 1, pipeline.enter(m, 6, old_5)), f.HUB_FRACTION_BITS)
+        m.d.comb += self.ahead.eq(pipeline.enter(m, 7, ahead_6))
+
+        # Stage 7: write the list back, closed up over the dropped columns.
+        entry_7 = record(m, entry_2.shape(), column=k_at[7], output=y_at[7], ahead=self.ahead)
+        kept_7, keeps_7 = (pipeline.carry(m, v, 5, 7)[7] for v in (kept, columns.valid & writing))
+        store(m, self.write_live, kept_7, entry_7, keeps_7)
         return m

@@ -7,38 +7,60 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..parts import later, record, register, staged
+from ..parts import Pipeline, later, record, register
 from ..spec.geometry import Geometry
-from .ports import Tables, fetch, settings_layout, store
+from .ports import Tables, fetch, settings_layout, store, unhurried
+
+
+def choice_layout(geometry: Geometry) -> data.StructLayout:
+    """A node and its hub. A network's nodes come in order from 0, at most one a cycle."""
+    return data.StructLayout({"valid": 1, "node": geometry.node_bits, "hub": geometry.node_bits})
 
 
 class Group(wiring.Component):
-    """Passes over the nodes twice: first to list the hubs, then to link each other node to its hub.
+    """Lists a network's hubs and links their clusters, in one pass over the nodes.
+
+    It listens to the rows' winners as they are stored, so their lists are ready by the time that
+    they become the network. For a network that is already stored, it makes the pass itself.
 
     Each node is pushed on the front of its cluster's list, so a list runs from the highest node
-    down, and ends with the hub.
+    down, and ends with the hub. The list of hubs is still being read while the next is written, so
+    its table has two banks.
 
     Ports
-        start, done: pulses.
+        heard: the winners.
+        adopt: a pulse that makes their list of hubs the current one.
+        start, done: pulses, for a pass of its own. That list is current two cycles after `done`.
         blank: there is no network yet, so put every node in one cluster.
-        count: how many hubs there are.
-        found, hub: a hub is being listed. `count` is then its place in the list.
+        bank, count: the current list's bank, and its length.
+        found, hub, place: a hub is being listed, and where. After a pass, `place` is their number.
     """
 
-    LIST_LATENCY = 3  # from `start` to `found`, if node 0 is a hub; node k comes k cycles later
-    DONE_LATENCY = 1  # from `start` to `done`, besides a cycle for each node in each pass
+    @staticmethod
+    def read_latency(geometry: Geometry) -> int:
+        """From `start` until it hears of node 0. Node k comes k cycles later."""
+        return 1 + geometry.read_latency
+
+    @staticmethod
+    def list_latency(geometry: Geometry) -> int:
+        """From hearing of a hub to `found`."""
+        return 1 + geometry.extra
 
     def __init__(self, geometry: Geometry) -> None:
-        tables = Tables(geometry)
+        self._geometry, tables = geometry, Tables(geometry)
         super().__init__(
             {
+                "heard": In(choice_layout(geometry)),
+                "adopt": In(1),
                 "start": In(1),
                 "done": Out(1),
                 "blank": In(1),
                 "settings": In(settings_layout(geometry)),
+                "bank": Out(1),
                 "count": Out(geometry.count_bits),
                 "found": Out(1),
                 "hub": Out(geometry.node_bits),
+                "place": Out(geometry.count_bits),
                 "read_allocation": tables.allocation.reader,
                 "read_head": tables.head.reader,
                 "write_hubs": tables.hubs.writer,
@@ -49,40 +71,56 @@ class Group(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        pipeline = Pipeline(self._geometry, optional=[3])
+        choice = later(m, self._listen(m), self._geometry.extra)
+        valid_at = pipeline.carry(m, later(m, choice.valid, 1, reset=True), 0, 3, reset=True)
+        node_at = pipeline.carry(m, register(m, choice.node), 0, 3)
+        hub_at = pipeline.carry(m, register(m, choice.hub), 0, 2)
 
-        # Stage 0: count through the nodes, and look up each one's hub.
-        node, listing, linking = Signal.like(self.hub), Signal(), Signal()
-        last = node + 1 == self.settings.nodes
-        m.d.sync += node.eq(Mux(last | self.start, 0, node + 1))
-        with m.If(self.start):
-            m.d.sync += listing.eq(1)
-        with m.Elif(last):
-            m.d.sync += [listing.eq(0), linking.eq(listing)]
-        m.d.comb += self.done.eq(later(m, linking & last, self.DONE_LATENCY, reset=True))
-        node_at = staged(m, node, 0, 2)
-        listing_at, linking_at = staged(m, listing, 0, 2), staged(m, linking, 0, 2)
-        hub_1 = Mux(self.blank, 0, fetch(m, self.read_allocation, node, listing | linking))
+        # Stage 0: list the node if it is a hub. The first node to name a hub opens that hub's list,
+        # so the table of heads never has to be cleared.
+        is_hub_at = pipeline.carry(m, hub_at[0] == node_at[0], 0, 3)
+        m.d.comb += [self.found.eq(valid_at[0] & is_hub_at[0]), self.hub.eq(node_at[0])]
+        store(m, self.write_hubs, self.place, self.hub, self.found)
+        opened = Signal(self._geometry.capacity, reset_less=True)
+        eight_1 = register(m, opened.word_select(hub_at[0][3:], 8))  # too many to choose at once
+        was_open_at = pipeline.carry(m, eight_1.bit_select(hub_at[1][:3], 1), 1, 2)
+        begins = choice.valid & (choice.node == 0)
+        m.d.sync += opened.eq(
+            (opened | valid_at[0] << hub_at[0]) & (~begins).replicate(len(opened))
+        )
+        m.d.sync += self.place.eq(Mux(begins, 0, self.place + self.found))
+        with m.If(self.adopt | later(m, self.done, 1, reset=True)):
+            m.d.sync += [self.bank.eq(~self.bank), self.count.eq(self.place)]
 
-        # Stage 1: look up the front of that hub's list.
-        hub_at = staged(m, hub_1, 1, 3)
-        stored_front_2 = fetch(m, self.read_head, hub_at[1], linking_at[1])
+        # Stages 1 and 2: look up the front of the list, and put the node there.
+        stored_front_3 = fetch(m, self.read_head, hub_at[1], valid_at[1])
+        layout = self.write_head.data.shape()
+        member_2 = record(m, layout, node=node_at[2], last=is_hub_at[2])
+        pushes_2 = valid_at[2] & ~(is_hub_at[2] & was_open_at[2])
+        store(m, self.write_head, hub_at[2], member_2, pushes_2)
 
-        # Stage 2: a hub opens a list, and any other node is pushed on its hub's.
-        is_hub = hub_at[2] == node_at[2]
-        m.d.comb += [self.found.eq(listing_at[2] & is_hub), self.hub.eq(node_at[2])]
-        pushed = linking_at[2] & ~is_hub
-        member = record(m, self.write_head.data.shape(), node=node_at[2], last=is_hub)
-        # If the node before went on the same list, the table was read too soon to show it.
-        stale = register(m, self.write_head.en) & (hub_at[2] == hub_at[3])
-        front_2 = Mux(stale, register(m, member), stored_front_2)
-        store(m, self.write_link, node_at[2], front_2, pushed)
-        store(m, self.write_head, hub_at[2], member, self.found | pushed)
-        store(m, self.write_hubs, self.count, node_at[2], self.found)
-        with m.If(self.start):
-            m.d.sync += self.count.eq(0)
-        with m.Elif(self.found):
-            m.d.sync += self.count.eq(self.count + 1)
+        # Stage 3: link it to the old front. The table cannot tell that if the list was not open,
+        # nor if the node before went on it, whose write came too late.
+        unknown_1 = ~was_open_at[1] | pushes_2 & (hub_at[1] == hub_at[2])
+        front_1 = Mux(was_open_at[1], member_2, record(m, layout, node=hub_at[1], last=1))
+        unknown_3, front_3 = (pipeline.carry(m, value, 1, 3)[3] for value in (unknown_1, front_1))
+        next_3 = Mux(unknown_3, front_3, stored_front_3)
+        store(m, self.write_link, node_at[3], next_3, valid_at[3] & ~is_hub_at[3])
         return m
+
+    def _listen(self, m: Module) -> data.View:
+        """Each node's choice: as it is heard, or in a pass of our own as it was stored."""
+        node, reading = Signal.like(self.hub, reset_less=True), Signal()
+        latency = self._geometry.read_latency
+        last = reading & (node + 1 == self.settings.nodes)
+        m.d.sync += [node.eq(Mux(reading, node + 1, 0)), reading.eq(self.start | reading & ~last)]
+        m.d.comb += self.done.eq(
+            later(m, last, latency + self.list_latency(self._geometry), reset=True)
+        )
+        hub = Mux(self.blank, 0, fetch(m, self.read_allocation, node, reading))
+        stored = record(m, self.heard.shape(), valid=1, node=later(m, node, latency), hub=hub)
+        return self.heard.shape()(Mux(later(m, reading, latency, reset=True), stored, self.heard))
 
 
 def visit_layout(geometry: Geometry) -> data.StructLayout:
@@ -109,12 +147,16 @@ class Walk(wiring.Component):
         visit: the nodes.
     """
 
-    # A lap takes so many cycles more than it has nodes. The hub and the front of its list must be
-    # looked up first, and block RAM tells of the list's end a cycle late.
-    LAP_OVERHEAD = 3
+    @staticmethod
+    def lap_overhead(geometry: Geometry) -> int:
+        """The cycles that a lap takes besides one for each node, to look up its hub and its front.
+
+        That gap is also just long enough for the lanes to store the last lap's Z in.
+        """
+        return 3 + geometry.read_latency
 
     def __init__(self, geometry: Geometry) -> None:
-        tables = Tables(geometry)
+        self._geometry, tables = geometry, Tables(geometry)
         super().__init__(
             {
                 "start": In(1),
@@ -134,41 +176,24 @@ class Walk(wiring.Component):
         final_lap = register(m, (self.clusters << self.twice) - 1, len(lap))
         on_final_lap = register(m, lap == final_lap)
 
-        naming, opening, walking = Signal(), Signal(), Signal()
-        hub = fetch(m, self.read_hubs, lap >> self.twice, naming)
+        naming, walking = Signal(), Signal()
+        opening = later(m, naming, 2, reset=True)
+        at_head = later(m, opening, self._geometry.read_latency, reset=True)
+        hub = unhurried(m, self._geometry, fetch(m, self.read_hubs, lap >> self.twice, naming))
         head = fetch(m, self.read_head, hub, opening)
-        at_head = register(m, opening)
         member = Signal.like(self.read_link.data)
         m.d.comb += member.eq(Mux(at_head, head, fetch(m, self.read_link, member.node, walking)))
         m.d.comb += [
-            visit.valid.eq(register(m, walking)),
+            visit.valid.eq(later(m, walking, 1, reset=True)),
             visit.first.eq(register(m, at_head)),
-            visit.last.eq(register(m, walking & member.last)),
+            visit.last.eq(later(m, walking & member.last, 1, reset=True)),
             visit.end.eq(register(m, walking & member.last & on_final_lap)),
             visit.node.eq(register(m, member.node)),
             visit.lap.eq(lap),
         ]
 
-        with m.FSM():
-            with m.State("IDLE"):
-                # Wait to be started.
-                m.d.sync += lap.eq(0)
-                with m.If(self.start):
-                    m.next = "HUB"
-            with m.State("HUB"):
-                # Look up this lap's hub.
-                m.d.comb += naming.eq(1)
-                m.next = "HEAD"
-            with m.State("HEAD"):
-                # Look up the first node of its cluster.
-                m.d.comb += opening.eq(1)
-                m.next = "WALK"
-            with m.State("WALK"):
-                # Each cycle gives one node, and asks for the next.
-                m.d.comb += walking.eq(~visit.last)
-                with m.If(visit.end):
-                    m.next = "IDLE"
-                with m.Elif(visit.last):
-                    m.d.sync += lap.eq(lap + 1)
-                    m.next = "HUB"
+        # Each cycle of a lap gives one node, and asks for the next.
+        m.d.comb += walking.eq(at_head | visit.valid & ~visit.last)
+        m.d.sync += naming.eq(self.start | visit.last & ~visit.end)
+        m.d.sync += lap.eq(Mux(self.start, 0, lap + visit.last))
         return m

@@ -59,14 +59,15 @@ class Keep(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # The best is held complemented, so that comparing with it needs no inverters.
-        not_best = Signal(self.offered.shape().size, reset_less=True)
-        best, second = self.best, Signal.like(self.offered, reset_less=True)
-        m.d.comb += [best.eq(~not_best), self.second.eq(second)]
+        # The entries are held complemented, so that comparing with them needs no inverters.
+        not_offered = ~self.offered.as_value()
+        not_best, not_second = (Signal.like(not_offered, reset_less=True) for _ in range(2))
+        best, second = self.best, self.second
+        m.d.comb += [best.eq(~not_best), second.eq(~not_second)]
         cost, banks, held = self.offered.cost, self.banks, self.held
         leads = register(m, ~held[0] | add(cost, ~best.cost, 1)[-1])
         at_best = register(m, held[0] & (cost == best.cost))
-        follows = register(m, ~held[1] | (cost < second.cost)) & ~at_best
+        follows = register(m, ~held[1] | add(cost, ~second.cost, 1)[-1]) & ~at_best
         m.d.comb += [self.leads.eq(leads), self.at_best.eq(at_best)]
 
         # This is the bank that neither the winners nor the shortlist have. It holds the network,
@@ -81,10 +82,10 @@ class Keep(wiring.Component):
         with m.If(self.restore):
             m.d.sync += self.network.eq(banks[0])
         with m.If(self.offer & leads):
-            m.d.sync += [not_best.eq(~self.offered.as_value()), second.eq(best)]
+            m.d.sync += [not_best.eq(not_offered), not_second.eq(not_best)]
             m.d.sync += [held[0].eq(1), held[1].eq(held[0])]
             m.d.sync += [banks[0].eq(spare), banks[1].eq(banks[0]), spare.eq(banks[1])]
         with m.If(self.offer & ~leads & follows):
-            m.d.sync += [second.eq(self.offered), held.eq(0b11)]
+            m.d.sync += [not_second.eq(not_offered), held.eq(0b11)]
             m.d.sync += [banks[1].eq(spare), spare.eq(banks[1])]
         return m

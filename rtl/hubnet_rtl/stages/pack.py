@@ -9,13 +9,13 @@ from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
-from ..array.lane import SUM_BITS
+from ..array.row import SUM_BITS
 from ..array.tokens import Op, emit, slot_layout, token_layout
 from ..parts import later, register, staged, xorshift
 from ..spec.geometry import Geometry
 from ..spec.protocol import PACKING_FIELDS
 from .group import visit_layout
-from .ports import ROOM_BITS, Half, Tables, fetch, half, settings_layout, store
+from .ports import ROOM_BITS, Half, Tables, fetch, half, settings_layout, store, unhurried
 
 
 class Fill(wiring.Component):
@@ -55,7 +55,7 @@ class Fill(wiring.Component):
         # Stage 0: look up the node's size. A walk pauses after each hub, which leaves a cycle to
         # look up that hub's capacity, so this comes a cycle behind the hub's own size.
         address = half(ends_at[1], Mux(ends_at[1], node_at[1], node_at[0]))
-        amount_2 = register(m, fetch(m, self.read_amounts, address, valid_at[0] | ends_at[1]))
+        amount_2 = fetch(m, self.read_amounts, address, valid_at[0] | ends_at[1])
 
         # Stages 2 and 3: add up the load, and take it from the capacity.
         load_3 = Signal(f.SIZE_BITS, reset_less=True)
@@ -84,10 +84,12 @@ class Quote(wiring.Component):
         done: a pulse, `PAUSE` − `LATENCY` + 1 cycles after the slot's last token.
     """
 
-    LATENCY = 3  # from `start` to the first row's JOIN; a token for each hub follows it
-    # Between one row's last token and the next row's JOIN. `Pack` must have moved the one row
+    # From `start` to the first row's first token. There is one for each hub, and the row's JOIN
+    # comes two cycles ahead of them, so that `Pack` can look the row up.
+    LATENCY = 4
+    # Between one row's last token and the next row's first. `Pack` must have moved the one row
     # before the next may see the hubs' room.
-    PAUSE = 8
+    PAUSE = 9
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
@@ -109,7 +111,7 @@ class Quote(wiring.Component):
         joining, quoting = Signal(), Signal()
 
         # Stage 0: count through the rows, and through the hubs for each.
-        waited = later(m, quoting & (place + 1 == self.clusters), self.PAUSE, reset=True)
+        waited = later(m, quoting & (place + 1 == self.clusters), self.PAUSE - 1, reset=True)
         m.d.comb += self.done.eq(waited & register(m, lane + 1 == slot.rows))
         m.d.sync += [
             joining.eq(self.start | waited & ~self.done),
@@ -117,12 +119,12 @@ class Quote(wiring.Component):
             place.eq(Mux(quoting, place + 1, 0)),
             lane.eq(Mux(self.start, 0, lane + waited)),
         ]
-        k_2 = register(m, fetch(m, self.read_hubs, place, quoting))
+        k_2 = unhurried(m, self._geometry, fetch(m, self.read_hubs, place, quoting))
 
         # Stage 2: give the token.
         with m.If(later(m, self.start, 1, reset=True)):
             emit(m, self.token, Op.ROW, aux=slot.rows, address=slot.word)  # for the rows' masses
-        with m.If(later(m, joining, 2, reset=True)):
+        with m.If(later(m, joining, 1, reset=True)):
             emit(m, self.token, Op.JOIN, first=1, aux=lane)
         with m.If(later(m, quoting, 2, reset=True)):
             emit(m, self.token, Op.PROJECT, first=1, aux=k_2, address=slot.base + k_2)
@@ -133,7 +135,7 @@ class Pack(wiring.Component):
     """Moves each row to the hub with the highest score = pull + noise − the fine on its overflow.
 
     Ports
-        token, sum: from the end of the chain. A token's sum comes a cycle after it.
+        token, sum: from the array. A token's sum comes a cycle after it.
         clear: begins a run, and seeds the noise.
         packing: high from before the first row's tokens arrive until `done`, and then low.
         heat, lenience: the bits of noise, and how many times the fine is halved.
@@ -146,7 +148,7 @@ class Pack(wiring.Component):
     LATENCY = 9  # until both hubs' room is, and until `done`
 
     def __init__(self, geometry: Geometry) -> None:
-        assert Quote.PAUSE + 1 >= self.LATENCY
+        assert Quote.PAUSE >= self.LATENCY
         self._geometry, tables = geometry, Tables(geometry)
         super().__init__(
             {
@@ -177,15 +179,17 @@ class Pack(wiring.Component):
 
         # Ahead of a row's hubs: look up its size and the hub that it has now.
         row = Signal(bits, reset_less=True)
+        next_row = Signal(bits, reset_less=True)  # it joins before this one has been moved
         m.d.sync += row.eq(Mux(self.packing, row + ends_at[8], 0))
+        m.d.sync += next_row.eq(Mux(self.packing, next_row + joins, 0))
         size, held = Signal(f.SIZE_BITS, reset_less=True), Signal(bits, reset_less=True)
-        stored_size = fetch(m, self.read_amounts, half(Half.SIZE, row), joins)
-        stored_hub = fetch(m, self.read_allocation, row, joins)
-        with m.If(register(m, joins)):
+        stored_size = fetch(m, self.read_amounts, half(Half.SIZE, next_row), joins)
+        stored_hub = unhurried(m, self._geometry, fetch(m, self.read_allocation, next_row, joins))
+        with m.If(later(m, joins, 2)):
             m.d.sync += [size.eq(stored_size), held.eq(stored_hub)]
 
         # Stages 0 to 2: the room that each hub would have left. The row is in its own hub already.
-        room_2 = register(m, fetch(m, self.read_ledger, half(Half.ROOM, k_at[0]), valid_at[0]))
+        room_2 = fetch(m, self.read_ledger, half(Half.ROOM, k_at[0]), valid_at[0])
         own_at = staged(m, k_at[1] == held, 1, 6)
         debit_2 = register(m, Mux(own_at[1], 0, size))
         left_at = staged(m, register(m, room_2 - debit_2, signed(ROOM_BITS)), 3, 7)
@@ -208,7 +212,7 @@ class Pack(wiring.Component):
         hub, room = Mux(moves_9, held, winner), Mux(moves_9, vacated, winners_room)
         store(m, self.write_ledger, half(Half.ROOM, hub), room, ends_at[8] | moves_9)
         m.d.sync += self.done.eq(ends_at[8] & register(m, row + 1 == self.settings.nodes))
-        with m.If(moves_9 | joins & (row == 0)):
+        with m.If(moves_9 | joins & (next_row == 0)):
             m.d.sync += self.moved.eq(moves_9)
         return m
 

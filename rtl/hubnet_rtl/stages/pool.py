@@ -7,7 +7,8 @@ from amaranth.lib.wiring import In, Out
 from hubnet_reference.network import formats as f
 from hubnet_reference.network.draws import RANDOM_BITS, Draw
 
-from ..parts import block_ram, read, register, staged
+from ..blocks import Ram
+from ..parts import Pipeline, register
 from ..spec.geometry import Geometry
 from .ports import Tables, fetch, settings_layout
 
@@ -31,11 +32,13 @@ class Pool(wiring.Component):
         blank: there is no network yet, so every node that may be a hub is pooled.
     """
 
-    # From a node to each answer.
-    HUB_LATENCY = 2
-    LATENCY = 3
+    @staticmethod
+    def hub_latency(geometry: Geometry) -> int:
+        """From a node to `is_hub`. `pooled` comes a cycle after that."""
+        return 1 + 2 * geometry.extra
 
     def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
         tables = Tables(geometry)
         super().__init__(
             {
@@ -50,28 +53,28 @@ class Pool(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        clamp = self.clamp
+        clamp, pipeline = self.clamp, Pipeline(self._geometry, optional=[1, 3])
 
-        # Stages 0 and 1: look the node up.
-        valid_at, k_at = staged(m, clamp.valid, 0, 2), staged(m, clamp.node, 0, 2)
-        node_2 = register(m, fetch(m, self.read_node, clamp.node, clamp.valid))
-        hub_1 = fetch(m, self.read_allocation, clamp.node, clamp.valid)
-        m.d.comb += clamp.is_hub.eq(register(m, (hub_1 == k_at[1]) & ~self.blank))
+        # Stages 0 to 3: look the node up.
+        valid_at, k_at = pipeline.carry(m, clamp.valid, 0, 3), pipeline.carry(m, clamp.node, 0, 3)
+        node_2 = fetch(m, self.read_node, clamp.node, clamp.valid)
+        hub_2 = fetch(m, self.read_allocation, clamp.node, clamp.valid)
+        m.d.comb += clamp.is_hub.eq(pipeline.enter(m, 3, (hub_2 == k_at[2]) & ~self.blank))
+        step_3 = pipeline.enter(m, 3, node_2.mass - self.settings.pool_gap)
+        allowed_3 = pipeline.enter(m, 3, ~node_2.forbidden)
 
-        # Stages 0 to 2: a node's history has a bit for each of the last updates: it was a hub.
-        m.submodules.history = history = block_ram(f.RECENT, 2 ** len(clamp.node))
-        recent_2 = register(m, Mux(self.blank, 0, read(m, history, clamp.node)))
-        write = history.write_port()
-        m.d.comb += [write.en.eq(valid_at[2]), write.addr.eq(k_at[2])]
-        m.d.comb += write.data.eq(Cat(clamp.is_hub, recent_2))
+        # Beside them: a node's history has a bit for each of the last updates: it was a hub.
+        size = {"width": f.RECENT, "depth": 2 ** len(clamp.node)}
+        m.submodules.history = history = Ram(
+            "history", **size, latency=self._geometry.read_latency, modes=("w", "r")
+        )
+        recent_3 = pipeline.enter(m, 3, Mux(self.blank, 0, history.read(m, clamp.node)))
+        history.write(m, k_at[3], Cat(clamp.is_hub, recent_3), valid_at[3])
 
-        # Stage 2: move the sum on.
+        # Stage 3: move the sum on.
         running = Signal(f.POOL_BITS, reset_less=True)
-        moved_2 = running + node_2.mass - self.settings.pool_gap
-        with m.If(valid_at[2]):
-            m.d.sync += running.eq(moved_2)
-        with m.Else():
-            m.d.sync += running.eq(self.random[Draw.POOL.bits])
-        wanted_2 = self.blank | clamp.is_hub | recent_2.any() | ~moved_2[-1]
-        m.d.comb += clamp.pooled.eq(register(m, wanted_2 & ~node_2.forbidden))
+        moved_3 = running + step_3
+        m.d.sync += running.eq(Mux(valid_at[3], moved_3, self.random[Draw.POOL.bits]))
+        wanted_3 = self.blank | clamp.is_hub | recent_3.any() | ~moved_3[-1]
+        m.d.comb += clamp.pooled.eq(register(m, wanted_3 & allowed_3))
         return m

@@ -13,11 +13,17 @@ from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
+from ..blocks import Multiplier
+from ..parts import later
 from ..spec.geometry import Geometry
 from ..spec.protocol import NODE_FIELDS, SETTINGS_FIELDS
 
 OUTPUT_BITS = f.HUB_FRACTION_BITS + 1  # of a hub neuron's y, which reaches 1 exactly
 ROOM_BITS = f.SIZE_BITS + 1
+
+# A port to the multiplier that some blocks share.
+_FACTORS = {"a": Out(Multiplier.BITS), "b": Out(Multiplier.BITS)}
+SCALE = Out(wiring.Signature({"en": Out(1), **_FACTORS, "product": In(2 * Multiplier.BITS)}))
 
 
 def settings_layout(geometry: Geometry) -> data.StructLayout:
@@ -31,10 +37,11 @@ class TableShape(NamedTuple):
 
     word: ShapeLike
     address_bits: int
+    latency: int  # from `en` to the word
+    prompt: bool = False  # a word may be read just after it is written, so the write cannot wait
 
     @property
     def reader(self) -> wiring.Member:
-        """A port that reads. The word comes a cycle after `en`."""
         return self._port(In(self.word))
 
     @property
@@ -50,25 +57,28 @@ class Tables:
     """The shape of every table in a core of one size."""
 
     def __init__(self, geometry: Geometry) -> None:
-        bits = geometry.node_bits
+        bits, quick = geometry.node_bits, geometry.read_latency
+        entry = data.StructLayout({"column": bits, "output": OUTPUT_BITS, "ahead": OUTPUT_BITS})
         member = data.StructLayout({"node": bits, "last": 1})
 
         # These are addressed by node.
-        self.price = TableShape(signed(f.PRICE_BITS), bits)  # the hub's cost, negated
-        self.node = TableShape(data.StructLayout(dict(reversed(NODE_FIELDS.items()))), bits)
-        self.potential = TableShape(signed(f.POTENTIAL_BITS), bits)  # the hub neuron's v
-        self.output = TableShape(OUTPUT_BITS, bits)  # and its y
-        self.allocation = TableShape(bits, bits)  # the node's hub; `Keep` holds several networks
-        self.head = TableShape(member, bits)  # for a hub, the first node of its cluster
-        self.link = TableShape(member, bits)  # the next node of the cluster; the hub comes last
+        self.price = TableShape(signed(f.PRICE_BITS), bits, quick)  # the hub's cost, negated
+        self.node = TableShape(data.StructLayout(dict(reversed(NODE_FIELDS.items()))), bits, quick)
+        self.potential = TableShape(signed(f.POTENTIAL_BITS), bits, quick)  # the hub neuron's v
+        self.output = TableShape(OUTPUT_BITS, bits, quick)  # and its y
+        self.allocation = TableShape(bits, bits, quick)  # the node's hub, in one of `Keep`'s banks
+        self.head = TableShape(member, bits, quick, prompt=True)  # a hub's cluster's first node
+        self.link = TableShape(member, bits, 1)  # the next node of the cluster; the hub comes last
 
         # These are there only with capacities. Each has two halves, so see `half`.
-        self.amounts = TableShape(f.SIZE_BITS, bits + 1)  # sizes and capacities
-        self.ledger = TableShape(signed(ROOM_BITS), bits + 1)  # tolls, and each hub's room
+        self.amounts = TableShape(f.SIZE_BITS, bits + 1, 2)  # sizes and capacities
+        self.ledger = TableShape(
+            signed(ROOM_BITS), bits + 1, 2, prompt=True
+        )  # tolls, and each hub's room
 
         # These are lists, which fill from address 0.
-        self.live = TableShape(data.StructLayout({"column": bits, "ahead": OUTPUT_BITS}), bits)
-        self.hubs = TableShape(bits, bits)
+        self.live = TableShape(entry, bits, quick, prompt=True)
+        self.hubs = TableShape(bits, bits, quick)
 
 
 class Half(enum.IntEnum):
@@ -84,7 +94,7 @@ def half(which: Half | Value, node: Value) -> Value:
 
 
 def fetch(m: Module, port: wiring.PureInterface, address: Value, when: Value) -> Signal:
-    """Read a table. What this returns is good a cycle after `when`."""
+    """Read a table. What this returns is good the table's latency after `when`."""
     m.d.comb += [port.en.eq(when), port.address.eq(address)]
     return port.data
 
@@ -94,3 +104,14 @@ def store(
 ) -> None:
     """Write a table."""
     m.d.comb += [port.en.eq(when), port.address.eq(address), port.data.eq(word)]
+
+
+def multiply(m: Module, port: wiring.PureInterface, a: Value, b: Value, when: Value) -> Signal:
+    """Drive a `SCALE` port. What this returns is good `Multiplier.LATENCY` after `when`."""
+    m.d.comb += [port.en.eq(when), port.a.eq(a), port.b.eq(b)]
+    return port.product
+
+
+def unhurried(m: Module, geometry: Geometry, word: Signal) -> Signal:
+    """A word that came `geometry.read_latency` after it was asked for, as if that were 2."""
+    return later(m, word, 2 - geometry.read_latency)

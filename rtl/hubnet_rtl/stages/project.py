@@ -1,16 +1,18 @@
 """The projection: the tokens that clamp each row to x ≤ y and move it towards Σx = 1."""
 
-from amaranth import Module, Signal
+from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
-from ..array.tokens import Op, emit, slot_layout, token_layout
-from ..parts import multiplier_port, multiply, register
+from ..array.microcode import Issue
+from ..array.tokens import Op, emit, feed_latency, slot_layout, token_layout
+from ..blocks import Multiplier
+from ..parts import later
 from ..spec.geometry import Geometry
-from .clamp import column_layout
-from .ports import OUTPUT_BITS
+from .clamp import Clamp, column_layout
+from .ports import OUTPUT_BITS, SCALE, multiply
 
 
 class Project(wiring.Component):
@@ -18,15 +20,18 @@ class Project(wiring.Component):
 
     Ports
         start: a pulse, on the same cycle as the one that starts the pass.
-        columns: the pass.
+        columns, ahead: the pass.
         unit: the value of an allocation neuron that is fully on, in this anneal.
-        scale: a multiplier, for each column's ceiling, y × unit.
-        done: a pulse, with the slot's last token. The column sums are then still in the chain.
+        ceiling, scale: each column's y × unit, for the array; and the multiplier for that.
+        done: a pulse, after the slot's last token. The column sums are then still in the array.
     """
 
-    LATENCY = 1  # from a column to its token, and from the end of the pass to `done`
+    # From the end of the pass, which gives the last token, to `done`. Any sooner, and the next
+    # slot's first read of G could meet the write of this slot's offsets.
+    DONE_LATENCY = 1
 
     def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
         super().__init__(
             {
                 "start": In(1),
@@ -34,30 +39,36 @@ class Project(wiring.Component):
                 "unit": In(f.UNIT_BITS),
                 "slot": In(slot_layout(geometry)),
                 "columns": In(column_layout(geometry)),
-                "scale": Out(multiplier_port()),
+                "ahead": In(OUTPUT_BITS),
+                "scale": SCALE,
+                "ceiling": Out(f.UNIT_BITS),
                 "token": Out(token_layout(geometry)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        slot, unit, columns = self.slot, self.unit, self.columns
-        running, valid_1 = Signal(), Signal()
-        m.d.sync += [
-            running.eq(self.start | running & ~columns.end),
-            valid_1.eq(running & columns.valid),
-            self.done.eq(running & columns.end),
-        ]
-        k_1 = register(m, columns.column)
-        product_1 = multiply(m, self.scale, columns.value[:OUTPUT_BITS], unit, running)
-        ceiling_1 = product_1[f.HUB_FRACTION_BITS :][: f.UNIT_BITS]
+        geometry, slot, columns = self._geometry, self.slot, self.columns
+        running = Signal()
+        valid, ends = running & columns.valid, running & columns.end
+        m.d.sync += running.eq(self.start | running & ~columns.end)
+        m.d.comb += self.done.eq(later(m, ends, self.DONE_LATENCY, reset=True))
 
-        # ROW waits a cycle, because a lane needs one between storing an offset and taking the next.
-        with m.If(register(m, self.start)):
-            emit(m, self.token, Op.ROW, aux=slot.rows, address=slot.word, operand=unit)
-        with m.If(valid_1):
-            column = {"aux": k_1, "address": slot.base + k_1, "operand": ceiling_1}
+        with m.If(self.start):
+            emit(m, self.token, Op.ROW, aux=slot.rows, address=slot.word, operand=self.unit)
+        with m.If(valid):
+            column = {"aux": columns.column, "address": slot.base + columns.column}
             emit(m, self.token, Op.PROJECT, first=slot.first, last=slot.last, **column)
-        with m.If(self.done):
+        with m.If(ends):
             emit(m, self.token, Op.OFFSET, last=slot.last, address=slot.word)
+
+        # The token goes at once, and its ceiling catches up with it inside the array.
+        lag = Clamp.ahead_latency(geometry)
+        multiplied, due = (
+            lag + Multiplier.LATENCY,
+            feed_latency(geometry) + Issue.ceiling_latency(geometry),
+        )
+        product = multiply(m, self.scale, self.ahead, self.unit, later(m, valid, lag))
+        ceiling = Mux(later(m, valid, multiplied), product[f.HUB_FRACTION_BITS :], 0)
+        m.d.comb += self.ceiling.eq(later(m, ceiling, due - multiplied))
         return m

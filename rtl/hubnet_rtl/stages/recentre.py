@@ -17,7 +17,7 @@ class Weigh(wiring.Component):
 
     It needs nothing from the lanes but a projection. A first lap of the cluster gives its rows the
     highest offset and all others the lowest, so that only its rows pull. A second lap then
-    projects its columns, and the chain sums each one's pull as it does in any round.
+    projects its columns, and the array sums each one's pull as it does in any round.
 
     Ports
         start: a pulse, with the one that starts the walk.
@@ -71,7 +71,7 @@ class Recentre(wiring.Component):
     DONE_LATENCY = 4
 
     def __init__(self, geometry: Geometry) -> None:
-        tables = Tables(geometry)
+        self._geometry, tables = geometry, Tables(geometry)
         super().__init__(
             {
                 "begin": In(1),
@@ -90,10 +90,10 @@ class Recentre(wiring.Component):
         valid_at = staged(m, merit.valid, 0, self.WRITE_LATENCY, reset=True)
         column_at = staged(m, merit.column, 0, 2)
 
-        # Stages 0 and 1: find out whether the column may be a hub, or must.
-        node_1 = fetch(m, self.read_node, column_at[0], valid_at[0])
-        allowed_2 = register(m, valid_at[1] & ~node_1.forbidden)
-        required_2 = register(m, node_1.required)
+        # Stages 0 to 2: find out whether the column may be a hub, or must.
+        asks = 2 - self._geometry.read_latency
+        node_2 = fetch(m, self.read_node, column_at[asks], valid_at[asks])
+        allowed_2, required_2 = valid_at[2] & ~node_2.forbidden, node_2.required
 
         # Stage 2: its merit is here. The highest is held complemented, to compare with.
         not_highest = Signal.like(merit.value, reset_less=True)

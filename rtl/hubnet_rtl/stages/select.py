@@ -1,12 +1,13 @@
 """The first step of the read-out: which nodes are hubs."""
 
-from amaranth import Module, Mux, Signal, signed
-from amaranth.lib import wiring
+from amaranth import Module, Mux, Signal, Value, signed
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import exact_log2
 
 from hubnet_reference.network import formats as f
 
-from ..parts import at_least, register
+from ..parts import at_least, later, record, register
 from ..spec.geometry import Geometry
 from .clamp import column_layout
 from .ports import Tables, store
@@ -15,27 +16,38 @@ from .ports import Tables, store
 class Select(wiring.Component):
     """Lists the hubs in order of potential.
 
-    Each pass over the live columns finds the highest v, and marks that node as taken. The last pass
-    is the one whose find is not wanted.
+    Each pass over the live columns sorts the highest few v into a queue. Hubs are then taken from
+    its front and marked as taken, until one is not wanted or another pass is needed.
 
     Ports
         start, done: pulses.
         target: how many to take. With 0, all that are half on, and at least one.
-        scan: a pulse that asks for a PEEK pass, which comes back on `potentials`.
+        scan: a pulse that asks for a PEEK pass, which comes back on `columns` and `potential`.
         count: how many were taken.
     """
 
-    LATENCY = 1  # from the end of a pass until its hub is listed and the next begins, or `done`
+    INTERVAL = 2  # from one hub of a pass to the next. The next pass begins with the last
+
+    @staticmethod
+    def latency(geometry: Geometry) -> int:
+        """From the end of a pass until its first hub is listed, or `done`."""
+        return 1 + geometry.extra
+
+    @staticmethod
+    def batch(geometry: Geometry) -> int:
+        """The length of the queue."""
+        return f.SELECT_BATCH if geometry.extra else 1
 
     def __init__(self, geometry: Geometry) -> None:
-        tables = Tables(geometry)
+        self._extra, self._batch, tables = geometry.extra, self.batch(geometry), Tables(geometry)
         super().__init__(
             {
                 "start": In(1),
                 "done": Out(1),
                 "target": In(geometry.count_bits),
                 "scan": Out(1),
-                "potentials": In(column_layout(geometry)),
+                "columns": In(column_layout(geometry)),
+                "potential": In(signed(f.POTENTIAL_BITS)),
                 "count": Out(geometry.count_bits),
                 "write_hubs": tables.hubs.writer,
                 "write_potential": tables.potential.writer,
@@ -44,26 +56,24 @@ class Select(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        offered = self.potentials
-        running, deciding = Signal(), Signal()
-        # The highest v is held complemented, so that comparing with it is a plain addition.
-        not_highest = Signal(signed(f.POTENTIAL_BITS), reset_less=True)
-        highest = ~not_highest
-        leader = Signal.like(offered.column, reset_less=True)
-
-        with m.If(self.scan):
-            m.d.sync += not_highest.eq(~f.TAKEN)
-        with m.Elif(offered.valid & ~(offered.value + not_highest)[-1]):
-            m.d.sync += [not_highest.eq(~offered.value), leader.eq(offered.column)]
+        running, deciding, popped, take = Signal(), Signal(), Signal(), Signal()
+        columns, v = later(m, self.columns, self._extra), later(m, self.potential, self._extra)
+        front = self._sort(m, columns, v, pop=take)
+        highest, leader = ~front.not_v, front.column
 
         lacking = Mux(self.target.any(), self.count < self.target, at_least(highest, f.ONE // 2))
         wanted = lacking | (self.count == 0) | (highest == f.REQUIRED)
-        take = deciding & register(m, wanted & (highest != f.TAKEN))
+        empties = self.count[: exact_log2(self._batch)].all()
         m.d.sync += [
             running.eq(self.start | running & ~self.done),
-            deciding.eq(running & offered.end),
+            popped.eq(take & ~empties),
+            deciding.eq(running & columns.end | popped),
         ]
-        m.d.comb += [self.scan.eq(self.start | take), self.done.eq(deciding & ~take)]
+        m.d.comb += [
+            take.eq(deciding & register(m, wanted & (highest != f.TAKEN))),
+            self.scan.eq(self.start | take & empties),
+            self.done.eq(deciding & ~take),
+        ]
 
         store(m, self.write_hubs, self.count, leader, take)
         store(m, self.write_potential, leader, f.TAKEN, take)
@@ -72,3 +82,25 @@ class Select(wiring.Component):
         with m.Elif(take):
             m.d.sync += self.count.eq(self.count + 1)
         return m
+
+    def _sort(self, m: Module, columns: data.View, v: Value, *, pop: Value) -> data.View:
+        """An insertion sort, in which every entry meets the new v at once. It gives the front.
+
+        Each v is held complemented, so that comparing with it is a plain addition.
+        """
+        layout = data.StructLayout({"not_v": v.shape(), "column": len(columns.column)})
+        queue = [Signal(layout, reset_less=True, name=f"queue{i}") for i in range(self._batch)]
+        offered = record(m, layout, not_v=~v, column=columns.column)
+        beaten = [columns.valid & ~(v + entry.not_v)[-1] for entry in queue]
+        clearing = register(m, self.scan)
+        for place, entry in enumerate(queue):
+            with m.If(beaten[place]):
+                m.d.sync += entry.eq(
+                    Mux(beaten[place - 1], queue[place - 1], offered) if place else offered
+                )
+            if place + 1 < len(queue):
+                with m.If(pop):
+                    m.d.sync += entry.eq(queue[place + 1])
+            with m.If(clearing):
+                m.d.sync += entry.not_v.eq(~f.TAKEN)
+        return queue[0]

@@ -1,4 +1,4 @@
-"""The hub neurons' gradient step, taken as their column sums leave the chain."""
+"""The hub neurons' gradient step, taken as their column sums leave the array."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
@@ -7,9 +7,10 @@ from amaranth.lib.wiring import In, Out
 from hubnet_reference.network import formats as f
 from hubnet_reference.network.draws import RANDOM_BITS, Draw
 
-from ..array.lane import SUM_BITS
+from ..array.row import SUM_BITS
 from ..array.tokens import Op, token_layout
-from ..parts import at_least, block_ram, later, read, rectify, register, saturate, staged
+from ..blocks import Ram, product
+from ..parts import Pipeline, at_least, later, minus, rectify, register, saturate
 from ..spec.geometry import Geometry
 from .ports import OUTPUT_BITS, Tables, fetch, settings_layout, store
 
@@ -44,19 +45,36 @@ class Step(wiring.Component):
     The *level* is the sum of those corrections so far.
 
     Ports
-        token, sum: from the end of the chain. A token's sum comes a cycle after it.
+        token, sum: from the array. A token's sum comes `geometry.read_latency` after it.
         clear: sets the level to 0.
         weighing: the sums are for `Recentre`, so they leave on `merit` and move no neuron.
-        demand: a column's sum over all slots, two cycles after the last slot's DEMAND token.
+        demand: a column's sum over all slots, a cycle after the last slot's sum.
         done: a pulse at the end of a round.
-        correction, may_drop: good from `CORRECTION_LATENCY` until the next round's last slot.
+        correction, may_drop: good from `correction_latency` until the next round's last slot.
             `may_drop` says that enough columns are alive for the dead ones to be dropped.
     """
 
-    MERIT_LATENCY = 1  # from a column's token until it is named on `merit`
-    LATENCY = 6  # from a column's token until its v is written
-    CORRECTION_LATENCY = LATENCY + 1  # from the round's last token
-    DONE_LATENCY = 3  # likewise; it is early, because `Clamp` takes some cycles to need a result
+    # From the round's last token. It is early, since the next pass takes a while to need a result.
+    DONE_LATENCY = 3
+
+    @staticmethod
+    def _pipeline(geometry: Geometry) -> Pipeline:
+        return Pipeline(geometry, optional=[1, 5, 9, 10])
+
+    @classmethod
+    def merit_latency(cls, geometry: Geometry) -> int:
+        """From a column's token until it is named on `merit`."""
+        return cls._pipeline(geometry).cycles(2)
+
+    @classmethod
+    def latency(cls, geometry: Geometry) -> int:
+        """From a column's token until its v is written."""
+        return cls._pipeline(geometry).cycles(8)
+
+    @classmethod
+    def correction_latency(cls, geometry: Geometry) -> int:
+        """From the round's last token."""
+        return cls._pipeline(geometry).cycles(11)
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry, tables = geometry, Tables(geometry)
@@ -82,69 +100,75 @@ class Step(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        token, mood = self.token, self.mood
-        pulling, demanding = token.op == Op.PROJECT, (token.op == Op.DEMAND) & self._geometry.packs
-        summing_at = staged(m, pulling | demanding, 0, 2)
-        column = Mux(demanding, token.operand, token.aux)[: self._geometry.node_bits]
-        k_at = staged(m, column, 0, self.LATENCY)
+        geometry, token, mood = self._geometry, self.token, self.mood
+        pipeline = self._pipeline(geometry)
+        pulling, demanding = token.op == Op.PROJECT, (token.op == Op.DEMAND) & geometry.packs
+        summing_at = pipeline.carry(m, pulling | demanding, 0, 3)
+        column = Mux(demanding, token.operand, token.aux)[: geometry.node_bits]
+        k_at = pipeline.carry(m, column, 0, 8)
         whole = pulling & token.last  # this is the last slot, which completes the sum
-        valid_at = staged(m, whole & ~self.weighing, 0, self.LATENCY, reset=True)
-        weighed_1 = later(m, whole & self.weighing, self.MERIT_LATENCY, reset=True)
-        round_ends = (token.op == Op.OFFSET) & token.last
-        end_at = staged(m, round_ends, 0, self.CORRECTION_LATENCY, reset=True)
-        m.d.comb += self.done.eq(end_at[self.DONE_LATENCY])
+        valid_at = pipeline.carry(m, whole & ~self.weighing, 0, 9, reset=True)
+        weighed_at = pipeline.carry(m, whole & self.weighing, 0, 2, reset=True)
+        end_at = pipeline.carry(m, (token.op == Op.OFFSET) & token.last, 0, 11, reset=True)
+        m.d.comb += self.done.eq(later(m, end_at[0], self.DONE_LATENCY, reset=True))
         pinned = register(m, mood.target.any())  # the number of hubs is held
 
         level = Signal(signed(f.POTENTIAL_BITS), reset_less=True)
         with m.If(self.clear):
             m.d.sync += level.eq(0)
-        with m.Elif(end_at[self.CORRECTION_LATENCY]):
+        with m.Elif(end_at[11]):
             m.d.sync += level.eq(saturate(level + self.correction, f.POTENTIAL_BITS))
 
-        # Stages 0 to 2: add this slot's sum to those of the slots before. The first slot reads the
+        # Stages 0 to 3: add this slot's sum to those of the slots before. The first slot reads the
         # upper half of the memory, which is never written, and so holds zeros.
-        m.submodules.partial = partial = block_ram(SUM_BITS, 2 << len(k_at[0]))
-        pull_2 = register(m, self.sum + read(m, partial, Cat(k_at[0], token.first)), SUM_BITS)
-        write = partial.write_port()
-        m.d.comb += [write.en.eq(summing_at[2]), write.addr.eq(k_at[2]), write.data.eq(pull_2)]
-        m.d.comb += self.demand.eq(pull_2)
+        size = {"width": SUM_BITS, "depth": 2 << len(column), "latency": geometry.read_latency}
+        m.submodules.partial = partial = Ram("partial", **size, modes=("w", "r"))
+        pull_3 = register(m, self.sum + partial.read(m, Cat(k_at[0], token.first)), SUM_BITS)
+        partial.write(m, k_at[3], pull_3, summing_at[3])
+        m.d.comb += self.demand.eq(pull_3)
 
-        # Stages 2 to 4: the gradient is by how much the pull exceeds the price.
-        minus_price_2 = fetch(m, self.read_price, k_at[1], valid_at[1] | weighed_1)
-        excess_3 = register(m, pull_2[f.COLUMN_SHIFT :] + minus_price_2)
+        # Stages 3 to 7: the gradient is by how much the pull exceeds the price.
+        asks = pipeline.before(3, geometry.read_latency)
+        minus_price_3 = fetch(m, self.read_price, k_at[asks], valid_at[asks] | weighed_at[asks])
+        excess_4 = register(m, pull_3[f.COLUMN_SHIFT :] + minus_price_3)
         merit = self.merit
-        m.d.comb += [merit.valid.eq(weighed_1), merit.column.eq(k_at[1]), merit.value.eq(excess_3)]
-        gradient_4 = register(m, saturate(excess_3 >> Cat(0, mood.gain_shift), f.POTENTIAL_BITS))
-        move_5 = register(m, gradient_4 * mood.gain)[f.GAIN_FRACTION_BITS :].as_signed()
+        m.d.comb += [merit.valid.eq(weighed_at[2]), merit.column.eq(k_at[2])]
+        m.d.comb += merit.value.eq(excess_4)
+        shifted_5 = pipeline.enter(m, 5, excess_4 >> Cat(0, mood.gain_shift))
+        gradient_5 = saturate(shifted_5, f.POTENTIAL_BITS)
+        move_7 = product(m, "multiplier", gradient_5, mood.gain)[f.GAIN_FRACTION_BITS :].as_signed()
 
         # Beside them: everything else that goes into v.
-        y_3 = register(m, fetch(m, self.read_output, k_at[1], valid_at[1]))
-        feedback_3 = Mux(pinned, y_3[f.FEEDBACK_SHIFT - 1 :], y_3[f.FEEDBACK_SHIFT :])
-        drift_4 = register(m, self._jolt(k_at[3]) - level)
-        bias_5 = register(m, register(m, y_3 + feedback_3) + drift_4)
+        asks = pipeline.before(5, geometry.read_latency)
+        y_5 = fetch(m, self.read_output, k_at[asks], valid_at[asks])
+        feedback_5 = Mux(pinned, y_5[f.FEEDBACK_SHIFT - 1 :], y_5[f.FEEDBACK_SHIFT :])
+        drift_6 = register(m, minus(pipeline.enter(m, 5, self._jolt(k_at[4])), level))
+        bias_7 = register(m, register(m, y_5 + feedback_5) + drift_6)
 
-        # Stages 5 and 6: add them up. The two extremes of v are marks, for required hubs and for
+        # Stages 7 and 8: add them up. The two extremes of v are marks, for required hubs and for
         # those that `Select` has taken, so no other neuron may reach them.
-        marked_5 = register(m, k_at[4] == mood.marked)
-        sum_5 = Mux(
-            marked_5 & mood.promote, f.REQUIRED, saturate(move_5 + bias_5, f.POTENTIAL_BITS)
+        marked_7 = register(m, k_at[6] == mood.marked)
+        sum_7 = Mux(
+            marked_7 & mood.promote, f.REQUIRED, saturate(move_7 + bias_7, f.POTENTIAL_BITS)
         )
-        sum_6 = register(m, sum_5, signed(f.POTENTIAL_BITS))
-        required_6 = register(m, fetch(m, self.read_node, k_at[4], valid_at[4]).required)
-        ousted_6 = register(m, marked_5 & mood.oust)
+        sum_8 = register(m, sum_7, signed(f.POTENTIAL_BITS))
+        asks = pipeline.before(8, geometry.read_latency)
+        required_8 = fetch(m, self.read_node, k_at[asks], valid_at[asks]).required
+        ousted_8 = register(m, marked_7 & mood.oust)
         v = Signal(signed(f.POTENTIAL_BITS))
-        with m.If(required_6):
+        with m.If(required_8):
             m.d.comb += v.eq(f.REQUIRED)
-        with m.Elif(ousted_6 | (sum_6 == f.TAKEN)):
+        with m.Elif(ousted_8 | (sum_8 == f.TAKEN)):
             m.d.comb += v.eq(f.OUSTED)
         with m.Else():
-            m.d.comb += v.eq(Mux(sum_6 == f.REQUIRED, f.REQUIRED - 1, sum_6))
-        store(m, self.write_potential, k_at[6], v, valid_at[6])
+            m.d.comb += v.eq(Mux(sum_8 == f.REQUIRED, f.REQUIRED - 1, sum_8))
+        store(m, self.write_potential, k_at[8], v, valid_at[8])
 
         # The correction's sums do not wait for v, whose comparisons would make their path too long.
-        y_6 = Mux(required_6, f.ONE, Mux(ousted_6, 0, rectify(sum_6, f.HUB_FRACTION_BITS)))
-        alive_6 = required_6 | ~ousted_6 & at_least(sum_6, f.DEAD)
-        self._correct(m, y_6, alive_6, valid_at[6], end_at[6], pinned)
+        y_8 = Mux(required_8, f.ONE, Mux(ousted_8, 0, rectify(sum_8, f.HUB_FRACTION_BITS)))
+        alive_8 = required_8 | ~ousted_8 & at_least(sum_8, f.DEAD)
+        y_9, alive_9 = pipeline.enter(m, 9, y_8), pipeline.enter(m, 9, alive_8)
+        self._correct(m, y_9, alive_9, valid_at[9], end_at[10], pinned)
         return m
 
     def _jolt(self, k: Value) -> Value:
@@ -181,8 +205,9 @@ class Step(wiring.Component):
         for bit in range(count_bits):
             with m.If(slope_less_1[bit] & ~slope_less_1[-1]):
                 m.d.comb += halvings.eq(min(bit + 1, f.MAX_HALVINGS))
+        halvings_10 = self._pipeline(self._geometry).enter(m, 10, halvings)
         with m.If(end):
             m.d.sync += [
-                self.correction.eq(Mux(pinned, saturate(error >> halvings, OUTPUT_BITS), 0)),
+                self.correction.eq(Mux(pinned, saturate(error >> halvings_10, OUTPUT_BITS), 0)),
                 self.may_drop.eq(lacking[-1]),
             ]

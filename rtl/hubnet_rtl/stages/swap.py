@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..parts import register, staged
 from ..spec.geometry import Geometry
-from .ports import Tables, fetch, settings_layout, store
+from .ports import Tables, fetch, settings_layout, store, unhurried
 
 
 class Swap(wiring.Component):
@@ -18,14 +18,14 @@ class Swap(wiring.Component):
         clear: begins a run.
         found, hub, count: from `Group`, as it lists the network's hubs.
         start: a pulse, once they are all listed.
-        done, accepted: a pulse, and with it whether the guest may take that seat.
+        done, accepted: a pulse, and from then on whether the guest may take that seat.
         swap: a pulse that puts the last guest in its seat.
     """
 
-    LATENCY = 4  # from `start` to `done`
+    LATENCY = 5  # from `start` to `done`
 
     def __init__(self, geometry: Geometry) -> None:
-        tables = Tables(geometry)
+        self._geometry, tables = geometry, Tables(geometry)
         super().__init__(
             {
                 "settings": In(settings_layout(geometry)),
@@ -50,17 +50,19 @@ class Swap(wiring.Component):
         with m.If(self.found & (self.count == seat)):
             m.d.sync += sitting.eq(self.hub)
 
-        # Stages 0 to 3: the guest must be allowed and no hub yet, and the hub must be free to go.
+        # Stages 0 to 4: the guest must be allowed and no hub yet, and the hub must be free to go.
         asking_at = staged(m, self.start, 0, self.LATENCY, reset=True)
         node = fetch(
             m, self.read_node, Mux(asking_at[1], guest, sitting), asking_at[1] | asking_at[2]
         )
-        guests_hub_2 = fetch(m, self.read_allocation, guest, asking_at[1])
-        barred_3 = register(m, node.forbidden | (guests_hub_2 == guest) | (seat >= self.count))
-        m.d.sync += self.accepted.eq(~barred_3 & ~node.required)
+        guests_hub = fetch(m, self.read_allocation, guest, asking_at[1])
+        node, guests_hub_3 = (unhurried(m, self._geometry, word) for word in (node, guests_hub))
+        barred_4 = register(m, node.forbidden | (guests_hub_3 == guest) | (seat >= self.count))
+        with m.If(asking_at[4]):
+            m.d.sync += self.accepted.eq(~barred_4 & ~node.required)
         m.d.comb += self.done.eq(asking_at[self.LATENCY])
 
-        # Stage 4: go on to the next guest, and remember this one until the survey is over.
+        # Stage 5: go on to the next guest, and remember this one until the survey is over.
         with m.If(self.clear):
             m.d.sync += [guest.eq(0), seat.eq(0)]
         with m.Elif(self.done):

@@ -1,6 +1,6 @@
 """The matrix-vector update: the tokens for Z = S·X, and then for G = C + Z·d."""
 
-from typing import NamedTuple
+import enum
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -10,40 +10,43 @@ from hubnet_reference.network import formats as f
 
 from ..array.distances import Distances, distance_port
 from ..array.tokens import Op, emit, slot_layout, token_layout
-from ..parts import later, multiplier_port, multiply, register, staged
+from ..blocks import Multiplier
+from ..parts import either, later, register, staged
 from ..spec.geometry import Geometry
 from .group import visit_layout
-from .ports import Half, Tables, fetch, half, settings_layout
+from .ports import SCALE, Half, Tables, fetch, half, multiply, settings_layout
 
 _RAISES = 2 * f.START_OFFSET_UNIT  # each RAISE token adds half of its operand
 
 
-class _Leg(NamedTuple):
-    """One term's leg, between a column's node and a cluster's hub, as it enters the pipeline."""
+class Own(enum.Enum):
+    """How much of the distance from a column to its own hub counts."""
 
-    hub_2: Value
-    inbound_0: Value  # with two planes, a cluster's second term is for what a node receives
-    present_0: Value  # an odd number of terms leaves the last cycle without a second
+    NONE = 0
+    HALF = 1
+    WHOLE = 2
 
 
 class Update(wiring.Component):
-    """Updates one slot's rows of G, with one term a cycle in every lane, or two.
+    """Updates one slot's rows of G, with one term a cycle in every row.
 
     X is a network, so each row of it has one entry that is not zero. Z therefore has a column only
     for each cluster and plane, and these are the *terms* of Z·d. No zero is ever multiplied.
+
+    A lane has room for n words of Z in each plane. Two rows can share that, because the Z of a
+    cluster of one node is a word of S and need not be stored, and at most n/2 clusters have more.
 
     Ports
         start, done: pulses. The other inputs must be steady in between.
         clusters: how many hubs the network has.
         blank: there is no network yet, so the gradient is taken at X = 1/n. All nodes must be in
-            one cluster, whose Z then meets every node's d, one term a cycle. The offsets get their
-            starting value.
+            one cluster, whose Z then meets every node's d. The offsets get their starting value.
+        gathered: the lanes still have this network's Z for this slot.
         pooled, pool: update only the columns on the list of live ones, and how many it has.
         hubs_only: update only the hubs' columns. Each takes `NAMING_CYCLES` more.
         tolled: add each column's toll × the row's density, as a term that goes ahead of the others.
             It is given in the `NAMING_CYCLES`, so every column then takes those.
         density: the address of this slot's densities.
-        own: the factor on the distance from a column to its own hub.
         walk, visit: a pulse that starts a walk with a lap for each plane, and the nodes it gives.
         scale: a multiplier, for the factor on each distance.
     """
@@ -51,12 +54,12 @@ class Update(wiring.Component):
     BLANK_CYCLES = _RAISES + 1  # to set the starting offsets, ahead of the walk
     NAMING_CYCLES = 1
     # From the last token to `done`. The next stage may read G at once, so this waits for the write.
-    DONE_LATENCY = 3
+    DONE_LATENCY = 5
 
     @staticmethod
     def term_latency(geometry: Geometry) -> int:
         """From counting a term to giving its token: find the hub, fetch its d, and scale that."""
-        return 2 + Distances.latency(geometry) + 2
+        return geometry.read_latency + 1 + Distances.latency(geometry) + Multiplier.LATENCY
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry, tables = geometry, Tables(geometry)
@@ -68,18 +71,20 @@ class Update(wiring.Component):
                 "slot": In(slot_layout(geometry)),
                 "clusters": In(geometry.count_bits),
                 "blank": In(1),
+                "gathered": In(1),
                 "pooled": In(1),
                 "pool": In(geometry.count_bits),
                 "hubs_only": In(1),
                 "tolled": In(1),
                 "density": In(geometry.address_bits),
-                "own": In(f.FACTOR_BITS),
+                "own": In(Own),
                 "walk": Out(1),
                 "visit": In(visit_layout(geometry)),
                 "token": Out(token_layout(geometry)),
-                "scale": Out(multiplier_port()),
-                "distances": Out(distance_port(geometry)).array(geometry.terms),
-                "read_hubs": tables.hubs.reader.array(geometry.terms),
+                "scale": SCALE,
+                "distances": Out(distance_port(geometry)),
+                "read_hubs": tables.hubs.reader,
+                "read_head": tables.head.reader,
                 "read_live": tables.live.reader,
                 "read_allocation": tables.allocation.reader,
                 "read_ledger": tables.ledger.reader,
@@ -88,7 +93,8 @@ class Update(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        node_bits, directed = self._geometry.node_bits, self.settings.directed
+        geometry, directed = self._geometry, self.settings.directed
+        node_bits = geometry.node_bits
         naming, multiplying, gathering = Signal(), Signal(), Signal()
 
         # Stage 0: count through the columns, and through the terms of each.
@@ -96,24 +102,21 @@ class Update(wiring.Component):
         far_ends = Mux(self.blank, self.settings.nodes, self.clusters)
         columns = Mux(self.pooled, self.pool, self.settings.nodes)
         columns = Mux(self.hubs_only, self.clusters, columns)
-        paired = ~self.blank if self._geometry.terms == 2 else Const(0, 1)
-        final_term = register(m, (far_ends << directed) - 1, len(term))
-        last_term = (term | paired) == (final_term | paired)
+        last_term = term == register(m, (far_ends << directed) - 1, len(term))
         last_column = column == register(m, columns - 1, node_bits)
-        cluster = term >> directed
-        listed_1 = fetch(m, self.read_hubs[0], Mux(naming, column, cluster), naming | multiplying)
-        drawn_1 = fetch(m, self.read_live, column, self.pooled).column
+        cluster = (term >> directed)[:node_bits]
+        cluster_2, column_2, naming_2 = (
+            later(m, value, geometry.read_latency) for value in (cluster, column, naming)
+        )
+        listed_2 = fetch(m, self.read_hubs, Mux(naming, column, cluster), naming | multiplying)
+        drawn_2 = fetch(m, self.read_live, column, self.pooled).column
 
-        # Stage 1: the two ends of the term's leg are the column's node, k, and the cluster's hub.
-        hub_2 = register(m, Mux(self.blank, register(m, cluster, node_bits), listed_1))
-        legs = [_Leg(hub_2, term[0] & directed, Const(1))]
-        if self._geometry.terms == 2:
-            second_2 = register(m, fetch(m, self.read_hubs[1], cluster | ~directed, multiplying))
-            legs.append(_Leg(second_2, directed, paired & (term != final_term)))
-        k_2 = Signal(node_bits, reset_less=True)
-        with m.If(register(m, naming) | ~self.hubs_only):
-            k_1 = Mux(self.pooled, drawn_1, register(m, column))
-            m.d.sync += k_2.eq(Mux(self.hubs_only, listed_1, k_1))
+        # Stage 2: the two ends of the term's leg are the column's node, k, and the cluster's hub.
+        hub_3 = register(m, Mux(self.blank, cluster_2, listed_2))
+        k_3 = Signal(node_bits, reset_less=True)
+        with m.If(naming_2 | ~self.hubs_only):
+            k_2 = Mux(self.pooled, drawn_2, column_2)
+            m.d.sync += k_3.eq(Mux(self.hubs_only, listed_2, k_2))
 
         with m.FSM():
 
@@ -129,6 +132,8 @@ class Update(wiring.Component):
                 with m.If(self.start & self.blank):
                     emit(m, self.token, Op.RAISE, first=1)
                     m.next = "RAISE"
+                with m.Elif(self.start & self.gathered):
+                    begin_column()
                 with m.Elif(self.start):
                     m.d.comb += self.walk.eq(1)
                     m.next = "GATHER"
@@ -154,9 +159,9 @@ class Update(wiring.Component):
                 m.d.comb += naming.eq(1)
                 m.next = "MULTIPLY"
             with m.State("MULTIPLY"):
-                # Set off one term of one column of G, or two.
+                # Set off one term of one column of G.
                 m.d.comb += multiplying.eq(1)
-                m.d.sync += term.eq(Mux(last_term, 0, (term | paired) + 1))
+                m.d.sync += term.eq(Mux(last_term, 0, term + 1))
                 with m.If(last_term):
                     m.d.sync += column.eq(column + 1)
                     begin_column()
@@ -164,77 +169,103 @@ class Update(wiring.Component):
                         m.next = "IDLE"
 
         self._gather(m, gathering)
-        k_at = staged(m, k_2, 2, self.term_latency(self._geometry))
-        first = Signal(init=1)  # the next FIELD token begins a column
-        self._multiply(m, multiplying, last_term, k_at, legs, paired, first)
-        if self._geometry.packs:
-            self._add_toll(m, naming & self.tolled, k_at, first)
-        latency = self.term_latency(self._geometry) + self.DONE_LATENCY
-        m.d.comb += self.done.eq(
-            later(m, multiplying & last_term & last_column, latency, reset=True)
+        given = self.term_latency(geometry)
+        k_at, hub_at = (
+            staged(m, value, geometry.read_latency + 1, given) for value in (k_3, hub_3)
         )
+        first = Signal(init=1)  # the next FIELD token begins a column
+        self._multiply(m, multiplying, last_term, term[0] & directed, k_at, hub_at, first)
+        if geometry.packs:
+            self._add_toll(m, naming & self.tolled, k_at, first)
+        ends = multiplying & last_term & last_column
+        m.d.comb += self.done.eq(later(m, ends, given + self.DONE_LATENCY, reset=True))
         return m
+
+    def _pair(self, node: Value, plane: Value) -> Value:
+        """The address of a node's word of S. Two planes interleave."""
+        pair = self.slot.base + node
+        return Mux(self.settings.directed, Cat(plane, pair), pair)
 
     def _gather(self, m: Module, gathering: Value) -> None:
         """Give the tokens for Z = S·X. Z lies at the top of the memory, from the last word down."""
-        visit = self.visit
-        pair = self.slot.base + visit.node
-        source = Mux(self.settings.directed, Cat(visit.lap[0], pair), pair)  # planes interleave
+        visit, rows = self.visit, self._geometry.rows
+        stores = visit.last & ~(visit.first & (rows == 2))
+        z = -1 - visit.lap
+        if rows == 2:
+            z = Signal.like(self.token.address, reset_less=True)
+            m.d.sync += z.eq(Mux(gathering, z - Mux(stores, rows, 0), -1))
         with m.If(gathering & visit.valid):
-            places = {"aux": source, "address": -1 - visit.lap}
-            emit(m, self.token, Op.TRAFFIC, first=visit.first, last=visit.last, operand=1, **places)
+            places = {"aux": self._pair(visit.node, visit.lap[0]), "address": z}
+            emit(m, self.token, Op.TRAFFIC, first=visit.first, last=stores, operand=1, **places)
 
     def _multiply(
         self,
         m: Module,
         valid_0: Value,
         last_0: Value,
+        inbound_0: Value,
         k_at: dict[int, Signal],
-        legs: list[_Leg],
-        paired: Value,
+        hub_at: dict[int, Signal],
         first: Signal,
     ) -> None:
-        """Fetch each leg's distance, scale it, and give the tokens for G = C + Z·d."""
-        given = self.term_latency(self._geometry)  # the last stage
-        fetched = given - 2  # the stage in which a distance comes
-        valid_at = staged(m, valid_0, 0, given, reset=True)
-        held_4 = register(m, fetch(m, self.read_allocation, k_at[2], valid_at[2]))  # k's own hub
+        """Fetch each term's distance, scale it, and give the tokens for G = C + Z·d.
 
-        operands = {}
-        for name, leg, port in zip(("operand", "second"), legs, self.distances, strict=False):
-            # Stage 2: ask for the distance.
-            inbound_2, hub_at = later(m, leg.inbound_0, 2), staged(m, leg.hub_2, 2, 4)
-            m.d.comb += [
-                port.row.eq(Mux(inbound_2, hub_at[2], k_at[2])),
-                port.column.eq(Mux(inbound_2, k_at[2], hub_at[2])),
-            ]
+        With two planes, a cluster's second term is `inbound`: it is for what a node receives.
+        The stages here are counted in cycles.
+        """
+        geometry, extra = self._geometry, self._geometry.extra
+        given = self.term_latency(geometry)
+        found, fetched = min(k_at), given - Multiplier.LATENCY
+        known = found + geometry.read_latency
+        valid_at, inbound_at = (
+            staged(m, valid_0, 0, given, reset=True),
+            staged(m, inbound_0, 0, given),
+        )
 
-            # The last two stages: choose its factor, multiply, and round.
-            own = staged(m, held_4 == hub_at[4], 4, fetched)[fetched]
-            at_network = Mux(own, self.own, self.settings.transfer)
-            distance = register(m, port.data)
-            if name == "operand":
-                factor = register(m, Mux(self.blank, self.settings.share, at_network))
-                product = multiply(m, self.scale, distance, factor, valid_at[given - 1])
-            else:
-                factor = register(m, Mux(later(m, leg.present_0, fetched), at_network, 0))
-                product = register(m, distance * factor)
-            operands[name] = (product[f.FACTOR_BITS - 1 :] + 1)[1:]
+        # Ask for the distance, and meanwhile find its factor.
+        k, hub, inbound = k_at[found], hub_at[found], inbound_at[found]
+        m.d.comb += self.distances.row.eq(Mux(inbound, hub, k))
+        m.d.comb += self.distances.column.eq(Mux(inbound, k, hub))
+        held = fetch(m, self.read_allocation, k, valid_at[found])  # k's own hub
+        own = later(m, held == hub_at[known], fetched - extra - known)
+        counted, transfer = Mux(own, self.own, Own.WHOLE), self.settings.transfer
+        factors = (
+            Mux(self.blank, self.settings.share, 0),
+            Mux(~self.blank & (counted == Own.WHOLE), transfer, 0),
+            Mux(~self.blank & (counted == Own.HALF), transfer >> 1, 0),
+        )
+        factor = either(factors)
+        scaled = multiply(
+            m, self.scale, self.distances.data, later(m, factor, extra), valid_at[fetched]
+        )
+        operand = (scaled[f.FACTOR_BITS - 1 :] + 1)[1:]
+
+        z = Signal.like(self.token.aux, init=2 ** len(self.token.aux) - 1)  # the next stored Z
+        direct, source = Const(0, 1), z
+        if geometry.rows == 2:  # a cluster has one node if its list begins at its end
+            asks = given - 1 - geometry.read_latency
+            front = fetch(m, self.read_head, Mux(self.blank, 0, hub_at[asks]), valid_at[asks])
+            direct = register(m, front.last)
+            pair = register(m, self._pair(hub_at[given - 1], inbound_at[given - 1]), z.shape())
+            source = Mux(direct, pair, z)
 
         last = later(m, last_0, given)
-        z = Signal.like(self.token.aux, init=2 ** len(self.token.aux) - 1)  # the term's address
-        again = self.blank & ~(self.settings.directed & z[0])  # blank has one Z for each plane
+        # Blank has one Z for each plane.
+        again = self.blank & (inbound_at[given] | ~self.settings.directed)
         with m.If(valid_at[given]):
-            m.d.sync += [z.eq(Mux(last | again, z.init, z - Cat(~paired, paired))), first.eq(last)]
-            places = {"aux": z, "address": self.slot.base + k_at[given]}
-            emit(m, self.token, Op.FIELD, first=first, last=last, **places, **operands)
+            m.d.sync += [
+                z.eq(Mux(last | again, z.init, z - Mux(direct, 0, geometry.rows))),
+                first.eq(last),
+            ]
+            places = {"aux": source, "direct": direct, "address": self.slot.base + k_at[given]}
+            emit(m, self.token, Op.FIELD, first=first, last=last, operand=operand, **places)
 
     def _add_toll(self, m: Module, valid_0: Value, k_at: dict[int, Signal], first: Signal) -> None:
         """Fetch a column's toll, and give its token."""
         given = self.term_latency(self._geometry)
         valid_at = staged(m, valid_0, 0, given, reset=True)
         word = fetch(m, self.read_ledger, half(Half.TOLL, k_at[given - 2]), valid_at[given - 2])
-        toll = register(m, word, f.TOLL_BITS)
+        toll = word[: f.TOLL_BITS]
         with m.If(valid_at[given]):
             m.d.sync += first.eq(0)
             places = {"aux": self.density, "address": self.slot.base + k_at[given]}

@@ -23,20 +23,26 @@ async def _scan(
 
     We stand in for `Pool`, with a network whose only hub is `_HUB`.
     """
-    peeks = scan == Scan.PEEK
-    port, latency = ("potentials", Clamp.OUTPUT_LATENCY) if peeks else ("columns", Clamp.LATENCY)
+    latency, lag = Clamp.latency(GEOMETRY), Clamp.ahead_latency(GEOMETRY)
     await bench.tick(start=1, scan=scan, **inputs)
-    values = {}
-    for place in range(1 - latency, len(listed) + 1):
-        asked = place + latency - 1  # the node that OPEN asks about on this cycle
-        is_hub, pooled = asked - Pool.HUB_LATENCY == _HUB, asked - Pool.LATENCY in pool
+    columns, values = {}, {}  # by place
+    for place in range(1 - latency, len(listed) + lag):
+        asked = (
+            place + Pool.hub_latency(GEOMETRY) + 1
+        )  # the node that OPEN asks about on this cycle
+        is_hub, pooled = place + 1 == _HUB, place in pool
         await bench.tick(start=0, pool__is_hub=is_hub, pool__pooled=pooled)
-        assert bench[port]["end"] == (place == len(listed))
-        if bench[port]["valid"]:
-            assert 0 <= place < len(listed) and bench[port]["column"] == listed[place]
-            values[bench[port]["column"]] = bench[port]["value"]
+        assert bench["pool__valid"] == (scan == Scan.OPEN and 0 <= asked < len(listed))
+        assert bench["columns"]["end"] == (place == len(listed))
+        if bench["columns"]["valid"]:
+            assert 0 <= place < len(listed) and bench["columns"]["column"] == listed[place]
+            columns[place] = int(listed[place])
+        if scan == Scan.PEEK:
+            values[place] = bench["potential"]
+        else:
+            values[place - lag] = bench["ahead"]
     await bench.tick()
-    return values
+    return {column: values[place] for place, column in columns.items()}
 
 
 @cocotb.test()

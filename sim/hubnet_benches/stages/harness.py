@@ -1,7 +1,7 @@
 """What the stages' benches share: a clock, and tables that are plain dictionaries."""
 
 import random
-from collections import defaultdict
+from collections import defaultdict, deque
 from typing import Any, NamedTuple
 
 from amaranth import Shape, Value
@@ -14,6 +14,7 @@ from hubnet_reference.network.scaling import quantise
 from hubnet_reference.network.schedule import plan
 from hubnet_reference.problem import Problem
 from hubnet_rtl.spec.geometry import Geometry
+from hubnet_rtl.stages.ports import Tables
 
 from ..runner import bench_arguments
 
@@ -50,13 +51,15 @@ class Harness:
         self.cycle = -1
         self.tables: dict[str, dict[int, Any]] = defaultdict(dict)
         self.writes: dict[str, list[Write]] = defaultdict(list)
-        self._dut, self._shapes, self._answers = dut, {}, dict[str, Any]()
+        self._dut, self._shapes = dut, {}
         for path, member, port in block.signature.flatten(block):
             name = "__".join(map(str, path))
             self._shapes[name] = member.shape
             if member.flow == wiring.In:
                 dut[name].value = 0
             assert len(dut[name]) == len(Value.cast(port))
+        latencies = {name: getattr(Tables(GEOMETRY), name).latency for name in self._tables("read")}
+        self._answers = {name: deque[Any]([None] * cycles) for name, cycles in latencies.items()}
         Clock(dut.clk, 10, "ns", impl="gpi").start(start_high=False)
 
     async def reset(self) -> None:
@@ -69,7 +72,8 @@ class Harness:
         """Go on to the next cycle, with these inputs changed. The outputs can then be read."""
         await FallingEdge(self._dut.clk)
         self.cycle += 1
-        for name, value in (inputs | self._answers).items():
+        answers = {f"read_{table}__data": words.popleft() for table, words in self._answers.items()}
+        for name, value in (inputs | answers).items():
             self._set(name, value)
         await Timer(1, "ns")
 
@@ -82,7 +86,7 @@ class Harness:
         for table in self._tables("read"):
             address = self[f"read_{table}__address"]
             good = self[f"read_{table}__en"] and written.get(table) != address
-            self._answers[f"read_{table}__data"] = self.tables[table].get(address) if good else None
+            self._answers[table].append(self.tables[table].get(address) if good else None)
 
     def __getitem__(self, name: str) -> Any:
         """A port's value on this cycle."""

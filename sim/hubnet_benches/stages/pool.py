@@ -16,7 +16,7 @@ from .harness import GEOMETRY, Harness, model_of
 @cocotb.parametrize(seed=range(16))
 async def pools_the_hubs_and_a_sample(dut: Any, seed: int) -> None:
     bench, net, rng = Harness(dut, Pool(GEOMETRY)), model_of(seed), np.random.default_rng(seed)
-    n = net.c.n
+    n, latency = net.c.n, Pool.hub_latency(GEOMETRY)
     c = net.c = replace(net.c, mass=rng.integers(2**f.MASS_BITS, size=n) >> rng.integers(9, size=n))
     bench.tables["node"] = {
         k: {"mass": int(c.mass[k]), "forbidden": int(c.forbidden[k])} for k in range(n)
@@ -30,11 +30,11 @@ async def pools_the_hubs_and_a_sample(dut: Any, seed: int) -> None:
         net.anneal.draw()
         await bench.tick(settings={"pool_gap": gap}, random=net.mood.random, blank=blank)
         hubs, pooled = [], []
-        for k in range(n + Pool.LATENCY):
+        for k in range(n + latency + 1):
             await bench.tick(clamp__valid=k < n, clamp__node=k)
             hubs.append(bench["clamp__is_hub"])
             pooled.append(bench["clamp__pooled"])
 
         net.pool(first=blank)
-        assert np.flatnonzero(pooled[Pool.LATENCY :]).tolist() == net.live.tolist()
-        assert np.flatnonzero(hubs[Pool.HUB_LATENCY :][:n]).tolist() == [hub] * (not blank)
+        assert np.flatnonzero(pooled[latency + 1 :]).tolist() == net.live.tolist()
+        assert np.flatnonzero(hubs[latency:][:n]).tolist() == [hub] * (not blank)

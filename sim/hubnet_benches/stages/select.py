@@ -19,20 +19,21 @@ async def takes_hubs_in_order_of_potential(dut: Any, seed: int) -> None:
     levels = [f.OUSTED, -1, f.ONE // 2 - 1, f.ONE // 2, f.REQUIRED - 1, f.REQUIRED]
     net.potential = rng.choice(levels[: rng.integers(1, len(levels) + 1)], net.c.n)
     net.live = np.sort(rng.permutation(net.c.n)[: rng.integers(1, net.c.n + 1)])
-    net.mood.target = int(rng.choice([0, 0, 1, 3, net.c.n]))
+    net.mood.target = int(rng.choice([0, 0, 1, 3, f.SELECT_BATCH, net.c.n]))
     potentials = bench.tables["potential"] = dict(enumerate(net.potential.tolist()))
     await bench.reset()
 
     await bench.tick(start=1, target=net.mood.target)
     while bench["scan"]:  # we stand in for `Clamp`
-        for _ in range(Clamp.OUTPUT_LATENCY - 1):
-            await bench.tick(start=0, potentials={})
+        for _ in range(Clamp.latency(GEOMETRY) - 1):
+            await bench.tick(start=0, columns={})
         for k in net.live.tolist():
-            await bench.tick(potentials={"valid": 1, "column": k, "value": potentials[k]})
-        await bench.tick(potentials={"end": 1})
-        for _ in range(Select.LATENCY):
-            assert not (bench["scan"] or bench["done"])
-            await bench.tick(potentials={})
+            await bench.tick(columns={"valid": 1, "column": k}, potential=potentials[k])
+        await bench.tick(columns={"end": 1}, potential=None)
+        for _ in range(Select.latency(GEOMETRY) + (Select.batch(GEOMETRY) - 1) * Select.INTERVAL):
+            assert not bench["scan"]
+            if not bench["done"]:
+                await bench.tick(columns={})
 
     net.select()
     assert bench["done"] and bench["count"] == len(net.hubs)

@@ -1,5 +1,6 @@
 """`Step` against the model's `step`, on pulls from far below to far above the price."""
 
+import itertools
 from typing import Any
 
 import cocotb
@@ -32,22 +33,25 @@ async def moves_the_hub_neurons(dut: Any, seed: int) -> None:
         bench.tables["output"] = dict(enumerate(net.output.tolist()))
         bench.writes.clear()
 
-        given: list[int] = []
-        sum_ = 0  # a token's sum comes a cycle after it
-        for last, sums in enumerate([net.pull // 3, net.pull - net.pull // 3]):  # two slots
-            await bench.tick(clear=0, token={"op": Op.ROW}, sum=sum_)
-            for k in range(n):
-                token = {"op": Op.PROJECT, "aux": k, "first": 1 - last, "last": last}
-                await bench.tick(token=token, sum=sum_)
-                given, sum_ = [*given[1 - n :], bench.cycle], sums[k]
-            await bench.tick(token={"op": Op.OFFSET, "last": last}, sum=sum_)
-        for age in range(1, Step.CORRECTION_LATENCY + 1):
-            await bench.tick(token={}, sum=None)
-            assert bench["done"] == (age == Step.DONE_LATENCY)
+        tokens: list[dict[str, Any]] = []
+        sums: list[int | None] = [
+            None
+        ] * GEOMETRY.read_latency  # each comes so long after its token
+        for last, shares in enumerate([net.pull // 3, net.pull - net.pull // 3]):  # two slots
+            given = bench.cycle + len(tokens) + 2 + np.arange(n)
+            column = {"op": Op.PROJECT, "first": 1 - last, "last": last}
+            tokens += [{"op": Op.ROW}, *(column | {"aux": k} for k in range(n))]
+            tokens += [{"op": Op.OFFSET, "last": last}]
+            sums += [None, *shares, None]
+        end = bench.cycle + len(tokens)
+        tokens += [{}] * Step.correction_latency(GEOMETRY)
+        for token, sum_ in itertools.zip_longest(tokens, sums):
+            await bench.tick(clear=0, token=token, sum=sum_)
+            assert bench["done"] == (bench.cycle == end + Step.DONE_LATENCY)
 
         level = net.level
         net.step()
-        due = [(given[k] + Step.LATENCY, k, net.potential[k]) for k in range(n)]
+        due = [(given[k] + Step.latency(GEOMETRY), k, net.potential[k]) for k in range(n)]
         assert bench.writes["potential"] == due
         assert bench["may_drop"] == ((net.potential >= f.DEAD).sum() >= max(mood.target, 1))
         net.clamp(may_drop=False)

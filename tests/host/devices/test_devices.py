@@ -8,14 +8,14 @@ import pytest
 from hubnet._devices import open_device
 from hubnet._devices.cpu import Cpu
 from hubnet._devices.sim import Sim
-from hubnet_boards import find_board
+from hubnet_boards import all_boards, find_board
 from hubnet_reference.errors import InputError
 from hubnet_reference.kernel.binding import Kernel
 from hubnet_reference.network.scaling import quantise
 from hubnet_reference.network.schedule import METHODS, plan
 from hubnet_rtl.control import timing
 from hubnet_rtl.spec.geometry import Geometry
-from tests.support.instances import extreme_problems, random_problem
+from tests.support.instances import extreme_problems, random_problem, tight_problem
 
 
 def plain(outcome):
@@ -34,8 +34,8 @@ def random_problems(geometry, count):
 
 @pytest.mark.parametrize(
     "geometry",
-    [find_board("icebreaker").geometry, Geometry(lanes=17, capacity=40)],
-    ids=["icebreaker", "17 lanes"],
+    [find_board("icebreaker").geometry, Geometry(lanes=11, capacity=40, rows=2)],
+    ids=["icebreaker", "three chains, two rows"],
 )
 def test_cpu_works_out_exactly_what_the_rtl_does(geometry):
     board = replace(find_board("icebreaker"), geometry=geometry)
@@ -73,22 +73,52 @@ def test_the_answer_does_not_depend_on_the_lanes():
     assert outcomes[1].cycles < outcomes[2].cycles
 
 
+LARGEST = {
+    "25 nodes": (random_problem(25, hubs=4), None),
+    "101 nodes": (random_problem(101), 320),
+    "200 nodes": (random_problem(200, hubs=10), 320),
+    "every node a hub": (random_problem(200, hubs=200), 32),
+    "half of them hubs": (random_problem(200, hubs=100), 32),
+    "two planes": (random_problem(128, asymmetric=True, hubs=64), 64),
+    "two planes and capacities": (tight_problem(127, asymmetric=True, hubs=9), 32),
+}
+
+
 @pytest.mark.largest
-def test_200_nodes_on_the_largest_board():
-    problem = random_problem(200, hubs=10)
-    cpu, sim = (open_device(f"{kind}:ulx3s-85f").run(problem, rounds=64) for kind in ("cpu", "sim"))
+@pytest.mark.parametrize(("problem", "rounds"), LARGEST.values(), ids=LARGEST)
+def test_the_largest_board_does_what_cpu_works_out(problem, rounds):
+    devices = (open_device(f"{kind}:ecpix5-85f") for kind in ("cpu", "sim"))
+    cpu, sim = (device.run(problem, rounds=rounds) for device in devices)
     assert plain(cpu) == plain(sim)
-    assert cpu.rounds == 64
+
+
+def test_every_board_holds_as_many_nodes_as_it_was_released_with():
+    held = {
+        name: [
+            board.geometry.max_nodes(planes, capacitated=kind)
+            for planes in (1, 2)
+            for kind in (0, 1)
+        ]
+        for name, board in all_boards().items()
+    }
+    assert held == {
+        "ecpix5-85f": [200, 200, 128, 127],
+        "icebreaker": [25, 25, 21, 20],
+        "ulx3s-12f": [64, 64, 46, 46],
+        "ulx3s-25f": [96, 96, 72, 72],
+        "ulx3s-85f": [200, 200, 128, 127],
+    }
 
 
 @pytest.mark.parametrize("hubs", [2, 5, 20])
-def test_the_multipliers_are_busy_for_nine_tenths_of_the_update(hubs):
+def test_the_lanes_are_busy_on_most_cycles(hubs):
     c, geometry = quantise(random_problem(200, hubs=hubs)), find_board("ulx3s-85f").geometry
     kernel = Kernel(c, plan(c, "anneal", 0))
     kernel.advance(30)
-    size = {"nodes": c.n, "planes": c.planes}
-    cycles = timing.stage_cycles(geometry, kernel.work, **size)["update"]
-    assert 0.9 <= timing.products(geometry, kernel.work, **size) / cycles < 1
+    run = {"geometry": geometry, "work": kernel.work, "nodes": c.n, "planes": c.planes}
+    cycles, busy = sum(timing.stage_cycles(**run).values()), timing.busy_cycles(**run)
+    assert 0.55 * cycles <= busy < cycles
+    assert 0 < timing.useful_steps(**run) < busy * geometry.places
 
 
 @pytest.mark.parametrize(

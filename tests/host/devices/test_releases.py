@@ -7,10 +7,13 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from hubnet_boards import find_board
 from tests.support.commands import finish, run, start
 from tests.support.emulated import emulated
+from tests.support.instances import random_problem
 
 SOLVE = "solve --example --nodes 9 --hubs 3 --json"
 ROOT = Path(__file__).parents[3]
@@ -49,6 +52,26 @@ def test_a_released_driver_solves_on_todays_board(commit, release, optimum):
         result = finish(start(f"{SOLVE} --device {board.port}", **release)).json()
     assert (result["cost"], result["rounds"] == ITS_ROUNDS) == (optimum, commit == FIRST)
     assert "warnings" not in result
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param("ulx3s-12f", marks=pytest.mark.slow),
+        pytest.param("ecpix5-85f", marks=pytest.mark.largest),
+    ],
+)
+@pytest.mark.parametrize("planes", [1, 2])
+def test_a_released_driver_loads_both_rows_of_a_lane(commit, release, name, planes, tmp_path):
+    """It lays an instance out from the board's identity, and may send the settings last."""
+    problem = random_problem(find_board(name).geometry.lanes * 2 + 3, asymmetric=planes == 2)
+    for table in "flows", "distances":
+        np.savetxt(tmp_path / f"{table}.csv", getattr(problem, table), delimiter=",")
+    words = f"solve --flows {tmp_path}/flows.csv --distances {tmp_path}/distances.csv"
+    words += " --alpha 0.5 --hubs 2 --rounds 512 --json"
+    with emulated(name) as board:
+        theirs = finish(start(f"{words} --device {board.port}", **release)).json()
+    assert theirs["cost"] == pytest.approx(run(words).json()["cost"])
 
 
 def test_todays_driver_solves_on_a_released_board_and_says_to_program_it(commit, release, optimum):

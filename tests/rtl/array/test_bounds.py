@@ -24,7 +24,7 @@ def test_no_board_can_overflow(board):
 @pytest.mark.parametrize(
     ("width", "bits", "register"),
     [
-        ("SUM_BITS", 31, "a lane's sum"),
+        ("SUM_BITS", 31, "a row's sum"),
         ("DOUBLED_BITS", 20, "a row's next offset"),
         ("f.FIELD_BITS", 17, "the field"),
         ("f.TOTAL_MASS_BITS", 17, "a column's sum"),

@@ -4,7 +4,10 @@ from functools import partial
 
 import pytest
 
+from hubnet_rtl.array.join import Join
 from hubnet_rtl.array.lane import Lane
+from hubnet_rtl.array.microcode import Issue
+from hubnet_rtl.array.row import Row
 from hubnet_rtl.link.receiver import Receiver
 from hubnet_rtl.link.replies import Replies
 from hubnet_rtl.link.session import Session
@@ -59,12 +62,27 @@ MUTANTS = {
     ),
     "y is not clamped": (
         datapath.hub_neurons_stay_in_range,
-        Mutation(Clamp, "rectify(moved_3, f.HUB_FRACTION_BITS)", "moved_3"),
+        Mutation(Clamp, "rectify(moved_5, f.HUB_FRACTION_BITS)", "moved_5"),
         None,
     ),
     "x is not clamped": (
         datapath.allocation_neurons_stay_under_their_ceiling,
-        Mutation(Lane, "Mux(over[-1], u[: f.UNIT_BITS], ceiling)", "u"),
+        Mutation(Row, "Mux(over[-1], u[: f.UNIT_BITS], ceiling)", "u"),
+        None,
+    ),
+    "every lane takes each word of C": (
+        datapath.a_lane_acts_only_when_it_is_named,
+        Mutation(Lane, "c.load_access_3 & own_3", "c.load_access_3"),
+        None,
+    ),
+    "both rows store their offsets in one place": (
+        datapath.two_rows_never_write_the_same_word,
+        Mutation(Issue, "stride, -1)", "stride, 0)"),
+        None,
+    ),
+    "a chain with no partner is left out": (
+        datapath.the_joins_add_every_chain_once,
+        Mutation(Join, "pairs + unpaired", "pairs"),
         None,
     ),
 }

@@ -20,11 +20,11 @@ PROBLEMS = [
     random_problem(5, required={0, 4}),
 ]
 FAULTS = {
-    Step: ("self._jolt(k_at[3])", "self._jolt(k_at[2])"),
-    Pool: ("m.If(valid_at[2])", "m.If(valid_at[1])"),
-    Clamp: ("at_least(v_2, f.DEAD)", "at_least(v_2, 2 * f.DEAD)"),
+    Step: ("self._jolt(k_at[4])", "self._jolt(k_at[3])"),
+    Pool: ("Mux(valid_at[3],", "Mux(valid_at[2],"),
+    Clamp: ("at_least(v_4, f.DEAD)", "at_least(v_4, 2 * f.DEAD)"),
     Select: ("f.ONE // 2", "f.ONE"),
-    Group: ("(hub_at[2] == hub_at[3])", "0"),
+    Group: ("(hub_at[1] == hub_at[2])", "0"),
     Keep: ("& ~at_best", ""),
 }
 

@@ -104,9 +104,8 @@ class UlpiLink(wiring.Component):
         # Function Control. Its top bits keep the PHY out of reset and out of suspend.
         mode = Cat(self.xcvr_select, self.term_select, self.op_mode, Const(0b010, 3))
         written_mode = Signal(8)  # no mode is 0, so the first is always written
-        pulls_down = Signal(
-            init=1
-        )  # a PHY wakes with a host's resistors on, until OTG Control is 0
+        # A PHY wakes with a host's resistors on, until OTG Control is 0.
+        pulls_down = Signal(init=1)
         command, value = Signal(8), Signal(8)
 
         def begin(new_command: object) -> None:
