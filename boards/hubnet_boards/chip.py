@@ -72,10 +72,16 @@ class Chip(Elaboratable):
 
         cycles = RESET_MICROSECONDS * board.clock_hz // MHZ
         m.submodules.power_on = power_on = PowerOnReset(cycles=cycles)
-        m.d.comb += [power_on.locked.eq(locked), ResetSignal().eq(power_on.reset)]
+        # The core's reset has its own register, so that no pin pulls it to the edge of the chip.
+        reset = Signal(init=1, reset_less=True)
+        m.d.sync += reset.eq(power_on.reset)
+        m.d.comb += [power_on.locked.eq(locked), ResetSignal().eq(reset)]
 
-        add_core = self._add_usb_core if board.link == "usb" else self._add_serial_core
-        m.submodules.hub = core = add_core(m, platform)
+        if board.link == "usb":
+            core = self._add_usb_core(m, platform, power_on.reset)
+        else:
+            core = self._add_serial_core(m, platform)
+        m.submodules.hub = core
         for name, led, lit in zip(
             ("busy", "done"), board.leds, (core.busy, core.done), strict=True
         ):
@@ -94,7 +100,7 @@ class Chip(Elaboratable):
         _output(m, "tx", uart.tx, core.tx)
         return core
 
-    def _add_usb_core(self, m: Module, platform: Platform) -> wiring.Component:
+    def _add_usb_core(self, m: Module, platform: Platform, reset: Value) -> wiring.Component:
         from hubnet_rtl.usb_core import UsbCore  # only a board with USB needs LUNA
 
         phy = self._request_phy(platform)
@@ -103,8 +109,8 @@ class Chip(Elaboratable):
 
         # A PHY's clock may stop while it is held in reset, so its reset comes from our own domain.
         m.domains.usb = ClockDomain()
-        m.submodules.usb_reset = ResetSynchronizer(ResetSignal(), domain="usb")
-        _output(m, "phy_reset", phy.rst, ResetSignal())
+        m.submodules.usb_reset = ResetSynchronizer(reset, domain="usb")
+        _output(m, "phy_reset", phy.rst, reset)
         _output(m, "phy_stp", phy.stp, core.ulpi.stp)
         m.submodules.phy_data = data = io.Buffer("io", phy.data)
         m.d.comb += [

@@ -10,6 +10,7 @@ from .link.receiver import Receiver
 from .link.replies import Replies
 from .link.session import Session
 from .link.transmitter import Transmitter
+from .parts import later
 from .spec import protocol as p
 from .spec.geometry import Geometry
 
@@ -32,6 +33,7 @@ class Core(wiring.Component):
     def __init__(self, geometry: Geometry, *, clock_hz: int = 0) -> None:
         """`clock_hz` is only for the core to tell the host; 0 says that it has no real clock."""
         check_bounds(geometry)
+        self._extra = geometry.extra
         self.replies = Replies(geometry, clock_hz=clock_hz)
         self.solver = Solver(geometry)
         super().__init__()
@@ -95,11 +97,13 @@ class Core(wiring.Component):
         )
         count = settings.shape().size // p.WORD_BITS
         place = column[: (count - 1).bit_length()]
+        word = later(m, word, self._extra)
+        writes_at = [later(m, writes & (place == index), self._extra) for index in range(count)]
         for index in range(count):
-            with m.If(writes & (place == index)):
+            with m.If(writes_at[index]):
                 m.d.sync += settings.as_value().word_select(count - 1 - index, p.WORD_BITS).eq(word)
         # Older drivers send fewer settings, so the first word resets the optional ones.
-        with m.If(writes & (place == 0)):
+        with m.If(writes_at[0]):
             m.d.sync += [settings[name].eq(value) for name, value in p.DEFAULT_SETTINGS.items()]
         narrowed = self.solver.host.settings  # its numbers of nodes have fewer bits
         m.d.comb += [narrowed[name].eq(settings[name]) for name in p.SETTINGS_FIELDS]

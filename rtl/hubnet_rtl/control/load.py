@@ -45,8 +45,11 @@ class Load(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        load = later(m, self.word, self._geometry.extra)
-        to = {command: load.valid & (load.command == command) for command in Command}
+        word, extra = self.word, self._geometry.extra
+        load = later(m, word, extra)
+        to = {
+            command: later(m, word.valid & (word.command == command), extra) for command in Command
+        }
         place = {"aux": load.row, "address": load.column}
         for command, op in ((Command.PAIRS, Op.LOAD_PAIRS), (Command.ACCESS, Op.LOAD_ACCESS)):
             with m.If(to[command]):

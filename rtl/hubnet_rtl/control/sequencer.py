@@ -63,6 +63,7 @@ class Sequencer(wiring.Component):
     Ports
         run: a pulse that begins a run.
         stop: a pulse. The run then ends when the current update does.
+        busy: the stage is not IDLE.
         stage, start: the current stage, and a pulse as it begins, or begins on another slot.
         slot: the rows that the lanes are to work on.
         done: a pulse from that stage's block.
@@ -118,6 +119,7 @@ class Sequencer(wiring.Component):
                 "sweeps": Out(range(f.SWEEPS + 1)),
                 "may_adopt": Out(1),
                 "revisiting": Out(1),
+                "busy": Out(1),
                 "stage": Out(Stage),
                 "start": Out(1),
                 "slot": Out(slot_layout(geometry)),
@@ -146,20 +148,22 @@ class Sequencer(wiring.Component):
         self._count_slots(m)
         m.d.sync += self.start.eq(0)
         for port, counts in (
-            (self.cycles, self.stage != Stage.IDLE),
+            (self.cycles, self.busy),
             (self.updates, self.stage == Stage.DRAW),
         ):
             counter = Signal.like(port, reset_less=True)
             m.d.sync += counter.eq(Mux(self.run, 0, counter + counts))
             m.d.comb += port.eq(counter)
-        with m.If(self.stop | (self.updates == s.updates)):
+        with m.If(self.stop | register(m, (self.updates == s.updates) & ~self.run)):
             m.d.sync += stopping.eq(1)
 
         def begin(stage: Stage) -> None:
             m.d.sync += [self.stage.eq(stage), self.start.eq(1)]
 
         def finish() -> None:
-            begin(Mux(stopping | self.convinced, Stage.IDLE, Stage.ADVANCE))
+            ends = stopping | self.convinced
+            m.d.sync += self.busy.eq(~ends)
+            begin(Mux(ends, Stage.IDLE, Stage.ADVANCE))
 
         def finish_or_revisit() -> None:
             with m.If(capacitated & ~revisiting):
@@ -177,7 +181,7 @@ class Sequencer(wiring.Component):
             with m.Case(Stage.IDLE):
                 # Wait for the host.
                 with m.If(self.run):
-                    m.d.sync += [self.blank.eq(1), stopping.eq(0)]
+                    m.d.sync += [self.busy.eq(1), self.blank.eq(1), stopping.eq(0)]
                     begin(Stage.ADVANCE)
             with m.Case(Stage.ADVANCE):
                 # Move the schedule on from the last update, if there was one.
@@ -307,7 +311,7 @@ class Sequencer(wiring.Component):
         places, rows = self._geometry.places, self._geometry.rows
         left = Signal.like(nodes)  # the rows of this slot and of those after it
         idle, slotted = (
-            register(m, self.stage == Stage.IDLE),
+            register(m, ~self.busy),
             register(m, self.stage.matches(*_SLOTTED)),
         )
         rewind = idle | slot.last

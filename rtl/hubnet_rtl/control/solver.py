@@ -129,7 +129,7 @@ class Solver(wiring.Component):
             load.node.eq(host.node),
             load.idle.eq(~host.busy),
             host.hub.eq(load.hub),
-            host.busy.eq(~self._is(Stage.IDLE)),
+            host.busy.eq(self.sequencer.busy),
             host.convinced.eq(self.evidence.convinced & ~host.busy),
             host.updates.eq(self.sequencer.updates),
             host.cycles.eq(self.sequencer.cycles),
@@ -327,7 +327,7 @@ class Solver(wiring.Component):
             keep.advance.eq(self._is(Stage.ADOPT)),
             keep.restore.eq(restores & ~anneal.wander),
             keep.offer.eq(self._is(Stage.KEEP) & self._eligible),
-            keep.offered.cost.eq(tally.cost),
+            keep.offered.cost.eq(later(m, tally.cost, self._geometry.extra)),
             keep.offered.updates.eq(sequencer.updates),
             keep.offered.cycles.eq(sequencer.cycles),
         ]

@@ -56,7 +56,8 @@ class Unpack(wiring.Component):
         geometry, load = self._geometry, self.word
         size = {"width": f.FACTOR_BITS, "depth": 2**geometry.node_bits}
         m.submodules.factors = factors = Ram("factors", **size, latency=2, modes=("w", "r"))
-        factors.write(m, load.column, load.word, load.valid & (load.command == Command.FACTORS))
+        write = (load.column, load.word, load.valid & (load.command == Command.FACTORS))
+        factors.write(m, *(later(m, value, geometry.extra) for value in write))
 
         # Take a word, and step on to its place. Counting spares a division by the number of lanes.
         fields = {"node": geometry.node_bits, "lane": range(geometry.lanes)}

@@ -110,14 +110,19 @@ class Replies(wiring.Component):
                 with m.If(self.reply):
                     m.next = "SEND"
             with m.State("SEND"):
-                # Shift the buffer out.
+                # Offer the top byte.
                 m.d.comb += packet.valid.eq(1)
                 with m.If(packet.ready):
-                    m.d.sync += [buffer.eq(buffer << 8), left.eq(left - 1)]
-                    with m.If((left == 0) & reading):
-                        m.next = "NODE"
-                    with m.Elif(left == 0):
-                        m.next = "IDLE"
+                    m.next = "SHIFT"
+            with m.State("SHIFT"):
+                # Move the next one up. A cycle of its own keeps `ready` from every bit's enable.
+                m.d.sync += [buffer.eq(buffer << 8), left.eq(left - 1)]
+                with m.If(left != 0):
+                    m.next = "SEND"
+                with m.Elif(reading):
+                    m.next = "NODE"
+                with m.Else():
+                    m.next = "IDLE"
             with m.State("NODE"):
                 # Put the next node's hub in the buffer.
                 m.d.sync += [buffer[-16:].eq(self.hub), left.eq(1), self.node.eq(self.node + 1)]

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
-from ..parts import Pipeline, at_least, minus, record, rectify, register
+from ..parts import Pipeline, at_least, later, minus, record, rectify, register
 from ..spec.geometry import Geometry
 from .pool import Pool, pool_port
 from .ports import OUTPUT_BITS, Tables, fetch, settings_layout, store
@@ -35,8 +35,8 @@ class Clamp(wiring.Component):
     projection, so clamping takes no cycles of its own.
 
     Ports
-        start: a pulse. `scan` and `fresh` must be steady from the cycle after it, and `correction`
-            and `drop` from the cycle before the first column, until `columns.end`.
+        start: a pulse. `scan` and `fresh` must be steady from `geometry.extra` before it until
+            `columns.end`, and `correction` and `drop` from the cycle before the first column.
         pool: for OPEN, asks `Pool` about each node.
         fresh: OPEN sets y to 1 for the hubs and to 0 for all others, and does not keep the old y.
         drop: CLAMP drops dead columns.
@@ -90,16 +90,18 @@ class Clamp(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         pipeline, columns = self._pipeline(self._geometry), self.columns
-        opening, clamping = self.scan == Scan.OPEN, self.scan == Scan.CLAMP
-        writing, peeking = opening | clamping, self.scan == Scan.PEEK
+        kinds = (Scan.OPEN, Scan.CLAMP, Scan.PEEK)
+        opening, clamping, peeking = (later(m, self.scan == k, self._geometry.extra) for k in kinds)
+        writing = opening | clamping
 
         # Stage 0: count through the list, or for OPEN through every node.
         running = Signal()
         index, kept, live = Signal.like(self.count), self.place, self.count
+        final = register(m, Mux(opening, self.settings.nodes, live) - 1, len(index))
         m.d.sync += index.eq(index + 1)
         with m.If(self.start):
             m.d.sync += [running.eq(1), index.eq(0), kept.eq(0)]
-        with m.Elif(index + 1 == Mux(opening, self.settings.nodes, live)):
+        with m.Elif(index == final):
             m.d.sync += running.eq(0)
         valid_at = pipeline.carry(m, running, 0, 5, reset=True)
         index_at = pipeline.carry(m, index[: self._geometry.node_bits], 0, 2)

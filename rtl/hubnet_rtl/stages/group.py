@@ -72,7 +72,8 @@ class Group(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         pipeline = Pipeline(self._geometry, optional=[3])
-        choice = later(m, self._listen(m), self._geometry.extra)
+        heard = self._listen(m)
+        choice = later(m, heard, self._geometry.extra)
         valid_at = pipeline.carry(m, later(m, choice.valid, 1, reset=True), 0, 3, reset=True)
         node_at = pipeline.carry(m, register(m, choice.node), 0, 3)
         hub_at = pipeline.carry(m, register(m, choice.hub), 0, 2)
@@ -85,7 +86,7 @@ class Group(wiring.Component):
         opened = Signal(self._geometry.capacity, reset_less=True)
         eight_1 = register(m, opened.word_select(hub_at[0][3:], 8))  # too many to choose at once
         was_open_at = pipeline.carry(m, eight_1.bit_select(hub_at[1][:3], 1), 1, 2)
-        begins = choice.valid & (choice.node == 0)
+        begins = later(m, heard.valid & (heard.node == 0), self._geometry.extra)
         m.d.sync += opened.eq(
             (opened | valid_at[0] << hub_at[0]) & (~begins).replicate(len(opened))
         )

@@ -24,7 +24,8 @@ async def _scan(
     We stand in for `Pool`, with a network whose only hub is `_HUB`.
     """
     latency, lag = Clamp.latency(GEOMETRY), Clamp.ahead_latency(GEOMETRY)
-    await bench.tick(start=1, scan=scan, **inputs)
+    await bench.tick(scan=scan, **inputs)
+    await bench.tick(start=1)
     columns, values = {}, {}  # by place
     for place in range(1 - latency, len(listed) + lag):
         asked = (
