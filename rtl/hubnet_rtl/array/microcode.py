@@ -93,9 +93,8 @@ class Issue(wiring.Component):
         writes_pairs = flags["load_pairs_6"] | flags["traffic_6"]
         writes_field, reads_late = flags["field_6"] | flags["offset_6"], late.op == Op.FIELD
         pairs = Mux(writes_pairs, t[6].address, summed.aux)
-        access = Mux(
-            flags["load_access_3"], t[3].address, Mux(reads_late, late.address, early.address)
-        )
+        wanted = Mux(reads_late, late.address, early.address)
+        access = Mux(flags["load_access_3"], t[3].address, wanted)
         field = Mux(writes_field, t[6].address, early.address)
 
         # A second row's words of a matrix follow the first's. Those above the matrices, which are
@@ -104,10 +103,8 @@ class Issue(wiring.Component):
         row_of_pairs = register(m, self.nodes << self.directed, geometry.address_bits)
         reads_matrix = early.op != Op.ROW
         in_pairs = ~writes_pairs & ((summed.op == Op.TRAFFIC) | summed.direct.any())
-        in_access, in_field = (
-            reads_late | reads_matrix,
-            Mux(writes_field, flags["field_6"], reads_matrix),
-        )
+        in_access = reads_late | reads_matrix
+        in_field = Mux(writes_field, flags["field_6"], reads_matrix)
 
         def relayed(value: Value) -> Value:
             """For a fast clock, choosing the addresses and adding to them take a cycle each."""

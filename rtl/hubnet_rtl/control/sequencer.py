@@ -310,10 +310,8 @@ class Sequencer(wiring.Component):
         slot, nodes = self.slot, self.settings.nodes
         places, rows = self._geometry.places, self._geometry.rows
         left = Signal.like(nodes)  # the rows of this slot and of those after it
-        idle, slotted = (
-            register(m, ~self.busy),
-            register(m, self.stage.matches(*_SLOTTED)),
-        )
+        takes_slots = self.stage.matches(*_SLOTTED)
+        idle, slotted = register(m, ~self.busy), register(m, takes_slots)
         rewind = idle | slot.last
         remaining = register(m, Mux(rewind, nodes, left - places), len(nodes))
         with m.If(self.done & slotted | idle):

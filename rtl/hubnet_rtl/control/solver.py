@@ -198,15 +198,8 @@ class Solver(wiring.Component):
         m.submodules.array = array = self.array
         m.submodules.distances = distances = self.distances
         unpack, capacities = self.load.unpack, self.capacities
-        feeders = (
-            self.load,
-            unpack,
-            self.update,
-            self.project,
-            self.allocate,
-            self.weigh,
-            capacities,
-        )
+        stages = (self.update, self.project, self.allocate, self.weigh)
+        feeders = (self.load, unpack, *stages, capacities)
         scalers = (unpack, self.update, self.project, self.tally, capacities and capacities.levy)
         tokens = [later(m, block.token, feed_latency(self._geometry)) for block in feeders if block]
         m.submodules.scale = Scale([block.scale for block in scalers if block])
@@ -336,11 +329,8 @@ class Solver(wiring.Component):
         """Let `Group` hear the winners that a block stores."""
         heard = self.group.heard
         with m.If(winners.en):
-            m.d.comb += [
-                heard.valid.eq(when),
-                heard.node.eq(winners.address),
-                heard.hub.eq(winners.data),
-            ]
+            m.d.comb += heard.valid.eq(when)
+            m.d.comb += [heard.node.eq(winners.address), heard.hub.eq(winners.data)]
 
     def _add_recentring(self, m: Module, surveying: Value) -> None:
         m.submodules.weigh = weigh = self.weigh

@@ -20,8 +20,8 @@ class Table(Elaboratable):
 
     It needs no arbiter, because the sequencer never lets two stages read it, or two write it, on
     the same cycle. Its name is that of its shape in `Tables`. A table that holds several copies
-    of its contents is also told which bank to read and which to write. All four of these may
-    be changed until it is elaborated.
+    of its contents is also told which bank to read and which to write. The ports and the banks may
+    be changed until it is elaborated. For a fast clock, most tables take each write a cycle late.
     """
 
     def __init__(
@@ -46,9 +46,8 @@ class Table(Elaboratable):
         write_address = Cat(enabled(writers, [port.address for port in writers]), self.write_bank)
 
         size = {"width": Shape.cast(self._shape.word).width, "depth": 2 ** len(write_address)}
-        m.submodules.ram = ram = Ram(
-            self.name, **size, latency=self._shape.latency, modes=("w", "r")
-        )
+        ram = Ram(self.name, **size, latency=self._shape.latency, modes=("w", "r"))
+        m.submodules.ram = ram
         written = enabled(writers, [port.data for port in writers])
         write = (write_address, written, either(port.en for port in writers))
         ram.write(m, *(later(m, value, self._write_delay) for value in write))

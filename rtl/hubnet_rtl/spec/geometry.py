@@ -19,9 +19,7 @@ class Geometry:
     capacity: int  # nodes
     depth: int = 0  # words in each of a lane's memories; 0 is the least power of two that will do
     read_latency: int = 2  # of block RAM; 1 leaves out many registers, and needs a slow clock
-    rows: int = (
-        1  # that a lane works on at once; 2 takes true dual-port RAM and a second multiplier
-    )
+    rows: int = 1  # that a lane works on at once; 2 takes true dual-port RAM and two multipliers
     unpacks: bool = True  # it can make d and C from half of d, which takes some logic
     packs: bool = True  # it can keep to hub capacities, which takes more
 

@@ -87,9 +87,8 @@ class Group(wiring.Component):
         eight_1 = register(m, opened.word_select(hub_at[0][3:], 8))  # too many to choose at once
         was_open_at = pipeline.carry(m, eight_1.bit_select(hub_at[1][:3], 1), 1, 2)
         begins = later(m, heard.valid & (heard.node == 0), self._geometry.extra)
-        m.d.sync += opened.eq(
-            (opened | valid_at[0] << hub_at[0]) & (~begins).replicate(len(opened))
-        )
+        stay_open = (~begins).replicate(len(opened))  # as a mask, it shares each bit's one LUT
+        m.d.sync += opened.eq((opened | valid_at[0] << hub_at[0]) & stay_open)
         m.d.sync += self.place.eq(Mux(begins, 0, self.place + self.found))
         with m.If(self.adopt | later(m, self.done, 1, reset=True)):
             m.d.sync += [self.bank.eq(~self.bank), self.count.eq(self.place)]

@@ -72,9 +72,7 @@ class Tables:
 
         # These are there only with capacities. Each has two halves, so see `half`.
         self.amounts = TableShape(f.SIZE_BITS, bits + 1, 2)  # sizes and capacities
-        self.ledger = TableShape(
-            signed(ROOM_BITS), bits + 1, 2, prompt=True
-        )  # tolls, and each hub's room
+        self.ledger = TableShape(signed(ROOM_BITS), bits + 1, 2, prompt=True)  # tolls and rooms
 
         # These are lists, which fill from address 0.
         self.live = TableShape(entry, bits, quick, prompt=True)

@@ -64,10 +64,8 @@ class Project(wiring.Component):
 
         # The token goes at once, and its ceiling catches up with it inside the array.
         lag = Clamp.ahead_latency(geometry)
-        multiplied, due = (
-            lag + Multiplier.LATENCY,
-            feed_latency(geometry) + Issue.ceiling_latency(geometry),
-        )
+        multiplied = lag + Multiplier.LATENCY
+        due = feed_latency(geometry) + Issue.ceiling_latency(geometry)
         product = multiply(m, self.scale, self.ahead, self.unit, later(m, valid, lag))
         ceiling = Mux(later(m, valid, multiplied), product[f.HUB_FRACTION_BITS :], 0)
         m.d.comb += self.ceiling.eq(later(m, ceiling, due - multiplied))

@@ -94,10 +94,9 @@ class Select(wiring.Component):
         beaten = [columns.valid & ~(v + entry.not_v)[-1] for entry in queue]
         clearing = register(m, self.scan)
         for place, entry in enumerate(queue):
+            successor = Mux(beaten[place - 1], queue[place - 1], offered) if place else offered
             with m.If(beaten[place]):
-                m.d.sync += entry.eq(
-                    Mux(beaten[place - 1], queue[place - 1], offered) if place else offered
-                )
+                m.d.sync += entry.eq(successor)
             if place + 1 < len(queue):
                 with m.If(pop):
                     m.d.sync += entry.eq(queue[place + 1])

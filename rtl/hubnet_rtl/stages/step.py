@@ -148,9 +148,8 @@ class Step(wiring.Component):
         # Stages 7 and 8: add them up. The two extremes of v are marks, for required hubs and for
         # those that `Select` has taken, so no other neuron may reach them.
         marked_7 = register(m, k_at[6] == mood.marked)
-        sum_7 = Mux(
-            marked_7 & mood.promote, f.REQUIRED, saturate(move_7 + bias_7, f.POTENTIAL_BITS)
-        )
+        moved_7 = saturate(move_7 + bias_7, f.POTENTIAL_BITS)
+        sum_7 = Mux(marked_7 & mood.promote, f.REQUIRED, moved_7)
         sum_8 = register(m, sum_7, signed(f.POTENTIAL_BITS))
         asks = pipeline.before(8, geometry.read_latency)
         required_8 = fetch(m, self.read_node, k_at[asks], valid_at[asks]).required

@@ -46,6 +46,7 @@ class Update(wiring.Component):
         hubs_only: update only the hubs' columns. Each takes `NAMING_CYCLES` more.
         tolled: add each column's toll × the row's density, as a term that goes ahead of the others.
             It is given in the `NAMING_CYCLES`, so every column then takes those.
+        own: for the distance from a column to its own hub. The others count in whole.
         density: the address of this slot's densities.
         walk, visit: a pulse that starts a walk with a lap for each plane, and the nodes it gives.
         scale: a multiplier, for the factor on each distance.
@@ -105,9 +106,8 @@ class Update(wiring.Component):
         last_term = term == register(m, (far_ends << directed) - 1, len(term))
         last_column = column == register(m, columns - 1, node_bits)
         cluster = (term >> directed)[:node_bits]
-        cluster_2, column_2, naming_2 = (
-            later(m, value, geometry.read_latency) for value in (cluster, column, naming)
-        )
+        counted = (cluster, column, naming)
+        cluster_2, column_2, naming_2 = (later(m, v, geometry.read_latency) for v in counted)
         listed_2 = fetch(m, self.read_hubs, Mux(naming, column, cluster), naming | multiplying)
         drawn_2 = fetch(m, self.read_live, column, self.pooled).column
 
@@ -170,9 +170,8 @@ class Update(wiring.Component):
 
         self._gather(m, gathering)
         given = self.term_latency(geometry)
-        k_at, hub_at = (
-            staged(m, value, geometry.read_latency + 1, given) for value in (k_3, hub_3)
-        )
+        found = geometry.read_latency + 1  # the cycle of stage 3
+        k_at, hub_at = staged(m, k_3, found, given), staged(m, hub_3, found, given)
         first = Signal(init=1)  # the next FIELD token begins a column
         self._multiply(m, multiplying, last_term, term[0] & directed, k_at, hub_at, first)
         if geometry.packs:
@@ -191,7 +190,7 @@ class Update(wiring.Component):
         visit, rows = self.visit, self._geometry.rows
         stores = visit.last & ~(visit.first & (rows == 2))
         z = -1 - visit.lap
-        if rows == 2:
+        if rows == 2:  # some laps store nothing, so the address needs a counter of its own
             z = Signal.like(self.token.address, reset_less=True)
             m.d.sync += z.eq(Mux(gathering, z - Mux(stores, rows, 0), -1))
         with m.If(gathering & visit.valid):
@@ -217,10 +216,8 @@ class Update(wiring.Component):
         given = self.term_latency(geometry)
         found, fetched = min(k_at), given - Multiplier.LATENCY
         known = found + geometry.read_latency
-        valid_at, inbound_at = (
-            staged(m, valid_0, 0, given, reset=True),
-            staged(m, inbound_0, 0, given),
-        )
+        valid_at = staged(m, valid_0, 0, given, reset=True)
+        inbound_at = staged(m, inbound_0, 0, given)
 
         # Ask for the distance, and meanwhile find its factor.
         k, hub, inbound = k_at[found], hub_at[found], inbound_at[found]
@@ -234,10 +231,8 @@ class Update(wiring.Component):
             Mux(~self.blank & (counted == Own.WHOLE), transfer, 0),
             Mux(~self.blank & (counted == Own.HALF), transfer >> 1, 0),
         )
-        factor = either(factors)
-        scaled = multiply(
-            m, self.scale, self.distances.data, later(m, factor, extra), valid_at[fetched]
-        )
+        factor = later(m, either(factors), extra)
+        scaled = multiply(m, self.scale, self.distances.data, factor, valid_at[fetched])
         operand = (scaled[f.FACTOR_BITS - 1 :] + 1)[1:]
 
         z = Signal.like(self.token.aux, init=2 ** len(self.token.aux) - 1)  # the next stored Z
@@ -253,10 +248,8 @@ class Update(wiring.Component):
         # Blank has one Z for each plane.
         again = self.blank & (inbound_at[given] | ~self.settings.directed)
         with m.If(valid_at[given]):
-            m.d.sync += [
-                z.eq(Mux(last | again, z.init, z - Mux(direct, 0, geometry.rows))),
-                first.eq(last),
-            ]
+            m.d.sync += z.eq(Mux(last | again, z.init, z - Mux(direct, 0, geometry.rows)))
+            m.d.sync += first.eq(last)
             places = {"aux": source, "direct": direct, "address": self.slot.base + k_at[given]}
             emit(m, self.token, Op.FIELD, first=first, last=last, operand=operand, **places)
 

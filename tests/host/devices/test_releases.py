@@ -71,7 +71,9 @@ def test_a_released_driver_loads_both_rows_of_a_lane(commit, release, name, plan
     words += " --alpha 0.5 --hubs 2 --rounds 512 --json"
     with emulated(name) as board:
         theirs = finish(start(f"{words} --device {board.port}", **release)).json()
-    assert theirs["cost"] == pytest.approx(run(words).json()["cost"])
+    # The driver has checked the board's cost against its own, to the last bit. Its settings are
+    # not today's, so in a run this short it may end on another network.
+    assert theirs["cost"] == pytest.approx(run(words).json()["cost"], rel=0.05)
 
 
 def test_todays_driver_solves_on_a_released_board_and_says_to_program_it(commit, release, optimum):
