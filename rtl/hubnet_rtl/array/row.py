@@ -65,16 +65,18 @@ class Row(wiring.Component):
         # we use that ~a + b is ~(a − b). COMPARE keeps its least G in the offset's register.
         not_offset = Signal(f.FIELD_BITS, reset_less=True)
         mass = Signal(f.MASS_BITS, reset_less=True)
-        difference = add(self.field, Cat(not_offset, 1).as_signed(), c.compare_2)
-        not_u_2 = difference[: f.FIELD_BITS + 1].as_signed()
-        wins_2 = c.compare_2 & (own_2 | c.first_2 | not_u_2[-1])
+        # Whether that register takes a new value is the lane's longest path. So it is the top bit
+        # of the same sum, and the bit below lets the comparison's carry through, or forces one.
+        forced = c.begin_2 | (c.compare_2 | c.join_2) & (own_2 | c.first_2)
+        left, right = Cat(self.field, 0, ~(forced | c.compare_2), 0), Cat(not_offset, 1, ~forced, 1)
+        difference = add(left, right, c.compare_2)
+        not_u_2, takes_2 = difference[: f.FIELD_BITS + 1].as_signed(), difference[len(left) - 1]
         winner = Signal.like(self.winner, reset_less=True)
         m.d.comb += self.winner.eq(winner)
-        with m.If(wins_2):
-            m.d.sync += winner.eq(c.operand)
         with m.If(c.begin_2):
             m.d.sync += mass.eq(Mux(present_2, self.access, 0))
-        with m.If(c.begin_2 | wins_2 | c.join_2 & (own_2 | c.first_2)):
+        with m.If(takes_2):
+            m.d.sync += winner.eq(c.operand)
             # A hub must serve itself, so its own offer counts as 0, which no later one can beat.
             offered = Mux(c.compare_2 & own_2, 0, self.field)
             m.d.sync += not_offset.eq(~Mux(c.join_2, own_2.replicate(f.FIELD_BITS), offered))

@@ -6,7 +6,6 @@ from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
-from ..parts import register
 from ..spec.geometry import Geometry
 from ..stages.ports import settings_layout
 
@@ -47,9 +46,12 @@ class Evidence(wiring.Component):
         m = Module()
         worth = self.settings.return_worth
         assert f.ENOUGH_EVIDENCE.bit_count() == 1  # so the counter's top bit tells
-        evidence = Signal(f.ENOUGH_EVIDENCE.bit_length())
-        jolted = Signal()  # there has been a jolt, and no return from it yet
-        m.d.comb += self.convinced.eq(evidence[-1] & register(m, worth.any()))
+        evidence = Signal(f.ENOUGH_EVIDENCE.bit_length(), reset_less=True)
+        jolted = Signal(reset_less=True)  # there has been a jolt, and no return from it yet
+        may_stop = Signal()
+        with m.If(self.clear):
+            m.d.sync += may_stop.eq(worth.any())
+        m.d.comb += self.convinced.eq(evidence[-1] & may_stop)
 
         returned = self.judge & self.at_best & jolted
         with m.If(self.clear | self.judge & self.leads):

@@ -63,7 +63,7 @@ class Sequencer(wiring.Component):
     Ports
         run: a pulse that begins a run.
         stop: a pulse. The run then ends when the current update does.
-        busy: the stage is not IDLE.
+        busy, judge: the stage is not IDLE; it is JUDGE. These come straight from registers.
         stage, start: the current stage, and a pulse as it begins, or begins on another slot.
         slot: the rows that the lanes are to work on.
         done: a pulse from that stage's block.
@@ -120,6 +120,7 @@ class Sequencer(wiring.Component):
                 "may_adopt": Out(1),
                 "revisiting": Out(1),
                 "busy": Out(1),
+                "judge": Out(1),
                 "stage": Out(Stage),
                 "start": Out(1),
                 "slot": Out(slot_layout(geometry)),
@@ -146,7 +147,7 @@ class Sequencer(wiring.Component):
         spent = register(m, revisiting | (recentrings == Mux(capacitated, 1, f.RECENTRINGS)))
         unswept = register(m, sweeps == 0)
         self._count_slots(m)
-        m.d.sync += self.start.eq(0)
+        m.d.sync += [self.start.eq(0), self.judge.eq(0)]
         for port, counts in (
             (self.cycles, self.busy),
             (self.updates, self.stage == Stage.DRAW),
@@ -236,6 +237,7 @@ class Sequencer(wiring.Component):
                 # Wait for their answers, and sweep again unless the network has settled.
                 again = self.may_adopt & (unswept | self.changed)
                 with m.If(done):
+                    m.d.sync += self.judge.eq(~again)
                     begin(Mux(again, Stage.ADOPT, Stage.JUDGE))
             with m.Case(Stage.ADOPT):
                 # Make their choices the network. `Group` has listened, and has its clusters ready.

@@ -85,7 +85,7 @@ class Solver(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         sequencer = self.sequencer
-        perturb = self._is(Stage.PERTURB) & ~sequencer.start & ~sequencer.blank
+        perturb = register(m, self._is(Stage.PERTURB) & sequencer.start & ~sequencer.blank)
         # These two are first needed some cycles into their stages, so they can be registered.
         surveying = register(m, self._is(Stage.SURVEY))
         weighing = register(m, self._is(Stage.WEIGH, Stage.RECENTRE))
@@ -189,7 +189,7 @@ class Solver(wiring.Component):
             evidence.perturb.eq(perturb),
             evidence.jolt.eq(anneal.mood.jolt),
             evidence.wander.eq(anneal.wander),
-            evidence.judge.eq(self._is(Stage.JUDGE) & self._eligible),
+            evidence.judge.eq(sequencer.judge & self._eligible),
             evidence.leads.eq(self.keep.leads),
             evidence.at_best.eq(self.keep.at_best),
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from amaranth import Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -65,11 +65,12 @@ class Replies(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         header, packet = self.header, self.packet
-        buffer = Signal(8 * _BUFFER_BYTES, reset_less=True)  # sent from the top down
+        front = Signal(8 * p.REPLY_HEADER_BYTES, reset_less=True)  # sent from the top down
+        rest = Signal(8 * p.size(p.PROGRESS_FIELDS), reset_less=True)  # which moves up behind it
         left = Signal(range(_BUFFER_BYTES))  # bytes to send after this one
         reading = Signal()  # there are nodes still to send
         m.d.comb += [
-            packet.payload.byte.eq(buffer[-8:]),
+            packet.payload.byte.eq(front[-8:]),
             packet.payload.last.eq((left == 0) & ~reading),
         ]
 
@@ -96,8 +97,7 @@ class Replies(wiring.Component):
             with m.State("IDLE"):
                 # Wait for a request, and take everything that its reply says.
                 m.d.sync += [
-                    buffer[-len(head) :].eq(head),
-                    buffer[: -len(head)].eq(Mux(identifies, identity, progress)),
+                    front.eq(head),
                     left.eq(p.REPLY_HEADER_BYTES - 1),
                     reading.eq(ok & (command == Command.READ)),
                     self.entry.eq(header.row),
@@ -115,8 +115,8 @@ class Replies(wiring.Component):
                 with m.If(packet.ready):
                     m.next = "SHIFT"
             with m.State("SHIFT"):
-                # Move the next one up. A cycle of its own keeps `ready` from every bit's enable.
-                m.d.sync += [buffer.eq(buffer << 8), left.eq(left - 1)]
+                # Move the next one up.
+                m.d.sync += [front.eq(Cat(rest[-8:], front)), left.eq(left - 1)]
                 with m.If(left != 0):
                     m.next = "SEND"
                 with m.Elif(reading):
@@ -124,10 +124,17 @@ class Replies(wiring.Component):
                 with m.Else():
                     m.next = "IDLE"
             with m.State("NODE"):
-                # Put the next node's hub in the buffer.
-                m.d.sync += [buffer[-16:].eq(self.hub), left.eq(1), self.node.eq(self.node + 1)]
+                # Put the next node's hub in front.
+                m.d.sync += [front[-16:].eq(self.hub), left.eq(1), self.node.eq(self.node + 1)]
                 m.d.sync += reading.eq((self.node + 1 < self.nodes) & ~self.node.all())
                 m.next = "SEND"
+
+        # The rest lies by the solver, far from the transmitter, so it follows a cycle behind.
+        taking = register(m, fsm.ongoing("IDLE"))
+        moving = register(m, fsm.ongoing("IDLE") | fsm.ongoing("SHIFT"))
+        with m.If(moving):
+            payload = Mux(register(m, identifies), identity, progress)
+            m.d.sync += rest.eq(Mux(taking, payload, rest << 8))
         m.d.comb += self.replying.eq(~fsm.ongoing("IDLE"))
         return m
 
