@@ -13,7 +13,7 @@ BOARDS = [
     Board(
         name="ecpix5-85f",
         geometry=_GEOMETRY,
-        clock_hz=140_000_000,
+        clock_hz=130_000_000,
         family="ecp5",
         platform="amaranth_boards.ecpix5:ECPIX585Platform",
         link="usb",

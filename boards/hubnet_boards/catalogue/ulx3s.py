@@ -9,7 +9,7 @@ BOARDS = [
     Board(
         name=f"ulx3s-{size}f",
         geometry=geometry,
-        clock_hz=90_000_000,
+        clock_hz=100_000_000,
         family="ecp5",
         platform=f"amaranth_boards.ulx3s:ULX3S_{size}F_Platform",
         leds=(Led("led", 0), Led("led", 2)),
