@@ -31,6 +31,9 @@ from .tables import markdown, milliseconds
 # A UART takes ten bits for a byte. USB's rate is an assumption: it is what LUNA's authors measured.
 _BYTES_A_SECOND = {"uart": BAUD / 10, "usb": 40e6}
 _CASES = 30
+# Of each timed solve, of which the quickest counts. Other work on the machine slows `cpu` and not
+# the chip, which would flatter the boards.
+_REPEATS = 5
 
 
 class Seconds(NamedTuple):
@@ -53,12 +56,11 @@ def tables(data: Path) -> str:
     for board in all_boards().values():
         sizes = _sizes(board)
         cases, sweep = _cases(data, sizes)
-        each = [_solve(*case, board, Contents()) for case in cases]
+        each = [_quickest([case], board)[0] for case in cases]
         means = [statistics.geometric_mean(times) for times in zip(*each, strict=True)]
         single.append(_row(board, f"{sizes[0]} to {sizes[1]}", Seconds(*means)))
 
-        contents = Contents()
-        each = [_solve(*case, board, contents) for case in sweep]
+        each = _quickest(sweep, board)
         swept.append(
             _row(board, str(sweep[0].problem.n), Seconds(*map(sum, zip(*each, strict=True))))
         )
@@ -80,7 +82,7 @@ def _cases(data: Path, sizes: tuple[int, int]) -> tuple[list[Timed], list[Timed]
     """The single solves and the sweep. Boards of one size share them, and their times on `cpu`."""
 
     def timed(problem: Problem, seed: int) -> Timed:
-        return Timed(problem, seed, network.timed(problem, seed)[1])
+        return Timed(problem, seed, min(network.timed(problem, seed)[1] for _ in range(_REPEATS)))
 
     problems = list(held_out_problems(data, _CASES, sizes).values())
     swept = [replace(problems[0], alpha=a / 10) for a in range(1, 11)]
@@ -93,8 +95,18 @@ def _row(board: Board, nodes: str, seconds: Seconds) -> Sequence[str]:
     return [f"`{board.name}`", nodes, *map(milliseconds, seconds[:-1]), ratio]
 
 
+def _quickest(cases: Sequence[Timed], board: Board) -> list[Seconds]:
+    """The cases are solved in turn on one connection, which is opened afresh for each repeat."""
+    repeats = []
+    for _ in range(_REPEATS):
+        contents = Contents()
+        repeats.append([_solve(*case, board, contents) for case in cases])
+    return [min(tries) for tries in zip(*repeats, strict=True)]
+
+
 def _solve(problem: Problem, seed: int, cpu: float, board: Board, contents: Contents) -> Seconds:
     """The kernel stands in for the chip. Around it, the host does all that the driver would."""
+    problem = replace(problem)  # a problem caches what earlier solves have worked out
     began = time.perf_counter()
     c = quantise(problem)
     schedule = plan(c, "anneal", seed)
