@@ -118,7 +118,7 @@ def test_on_icarus():
 
 
 FAULTS = {
-    "a wrong shift": (Row, "over[f.PULL_SHIFT :", "over[f.PULL_SHIFT - 1 :", "pull is"),
+    "a wrong shift": (Row, "over[f.PULL_SHIFT :", "over[f.PULL_SHIFT + 1 :", "pull is"),
     "a missing clamp on x": (Row, "u[: f.UNIT_BITS], ceiling)", "u, u)", r"x\d is"),
     "a missing clamp on y": (
         Clamp,
