@@ -4,9 +4,7 @@ import operator
 
 from amaranth import Module
 from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
-
-from hubnet_reference.network import formats as f
+from amaranth.lib.wiring import Out
 
 from ..parts import staged
 from ..spec.geometry import Geometry
@@ -54,10 +52,7 @@ class Comb(wiring.Component):
         self.lanes = [lane for chain in self.chains for lane in chain.lanes.values()]
         super().__init__(
             {
-                "token": In(token_layout(geometry)),
-                "ceiling": In(f.UNIT_BITS),
-                "nodes": In(geometry.count_bits),
-                "directed": In(1),
+                **Issue.inputs(geometry),
                 "sum_token": Out(token_layout(geometry)),
                 "sum": Out(SUM_BITS),
                 "answer_token": Out(token_layout(geometry)),
@@ -68,8 +63,8 @@ class Comb(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.issue = issue = Issue(self._geometry)
-        m.d.comb += [issue.token.eq(self.token), issue.ceiling.eq(self.ceiling)]
-        m.d.comb += [issue.nodes.eq(self.nodes), issue.directed.eq(self.directed)]
+        for name in Issue.inputs(self._geometry):
+            m.d.comb += getattr(issue, name).eq(getattr(self, name))
         for index, chain in enumerate(self.chains):
             m.submodules[f"chain{index}"] = chain
             m.d.comb += chain.control.eq(issue.control)

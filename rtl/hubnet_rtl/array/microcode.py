@@ -66,17 +66,19 @@ class Issue(wiring.Component):
     def ceiling_latency(cls, geometry: Geometry) -> int:
         return cls.latency(geometry) - 1 + lane_pipeline(geometry).cycles(CLAMP)
 
+    @staticmethod
+    def inputs(geometry: Geometry) -> dict[str, wiring.Member]:
+        """The array has the same, and passes them on."""
+        return {
+            "token": In(token_layout(geometry)),
+            "ceiling": In(f.UNIT_BITS),
+            "nodes": In(geometry.count_bits),
+            "directed": In(1),
+        }
+
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
-        super().__init__(
-            {
-                "token": In(token_layout(geometry)),
-                "ceiling": In(f.UNIT_BITS),
-                "nodes": In(geometry.count_bits),
-                "directed": In(1),
-                "control": Out(control_layout(geometry)),
-            }
-        )
+        super().__init__({**self.inputs(geometry), "control": Out(control_layout(geometry))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

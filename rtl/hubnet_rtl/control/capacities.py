@@ -15,7 +15,7 @@ from ..stages.levy import Demand, Levy
 from ..stages.pack import Fill, Pack, Quote
 from ..stages.ports import Tables, settings_layout
 from ..stages.swap import Swap
-from .sequencer import Stage
+from .sequencer import Stage, relay
 from .tables import Table
 from .temper import Temper
 
@@ -105,7 +105,7 @@ class Capacities(wiring.Component):
         return m
 
     def _starts(self, m: Module, stage: Stage) -> Value:
-        return later(m, self.start & (self.stage == stage), self._geometry.extra, reset=True)
+        return relay(m, self._geometry, self.start & (self.stage == stage))
 
     def _add_tolls(self, m: Module, leaving: Value) -> None:
         m.submodules.demand = feeder = self.demand_feeder

@@ -2,14 +2,14 @@
 
 import enum
 
-from amaranth import Const, Module, Mux, Signal
+from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from hubnet_reference.network import formats as f
 
 from ..array.tokens import slot_layout
-from ..parts import register
+from ..parts import later, register
 from ..spec.geometry import Geometry
 from ..spec.protocol import CYCLE_BITS
 from ..stages.clamp import Scan
@@ -57,6 +57,11 @@ _SLOTTED = (
 )
 
 
+def relay(m: Module, geometry: Geometry, flag: Value) -> Value:
+    """A flag on its way between the sequencer and a block, with a register for a fast clock."""
+    return later(m, flag, geometry.extra, reset=True)
+
+
 class Sequencer(wiring.Component):
     """Steps through the stages, and through the slots for those that run on the lanes.
 
@@ -94,7 +99,7 @@ class Sequencer(wiring.Component):
     def handover(geometry: Geometry) -> int:
         """From one block's `done` to the next one's `start`.
 
-        The blocks lie all over the chip, so for a fast clock the solver registers both.
+        The blocks lie all over the chip, so both pass through a `relay`.
         """
         return 1 + 2 * geometry.extra
 

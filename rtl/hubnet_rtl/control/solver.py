@@ -28,7 +28,7 @@ from .capacities import Capacities
 from .evidence import Evidence
 from .load import Load
 from .scale import Scale
-from .sequencer import Sequencer, Stage
+from .sequencer import Sequencer, Stage, relay
 from .tables import Ports, Table
 from .unpack import load_layout
 
@@ -106,12 +106,8 @@ class Solver(wiring.Component):
     def _is(self, *stages: Stage) -> Value:
         return self.sequencer.stage.matches(*stages)
 
-    def _relayed(self, m: Module, flag: Value) -> Value:
-        """A flag on its way between the sequencer and a block, with a register for a fast clock."""
-        return later(m, flag, self._geometry.extra, reset=True)
-
     def _starts(self, m: Module, *stages: Stage) -> Value:
-        return self._relayed(m, self.sequencer.start & self._is(*stages))
+        return relay(m, self._geometry, self.sequencer.start & self._is(*stages))
 
     @property
     def _eligible(self) -> Value:
@@ -160,7 +156,7 @@ class Solver(wiring.Component):
             sequencer.settings.eq(host.settings),
             sequencer.run.eq(host.run),
             sequencer.stop.eq(host.stop),
-            sequencer.done.eq(self._relayed(m, either(stage_done))),
+            sequencer.done.eq(relay(m, self._geometry, either(stage_done))),
             sequencer.restart.eq(anneal.restart),
             sequencer.changed.eq(self.tally.changed),
             sequencer.at_best.eq(self.keep.at_best & self._eligible),
@@ -232,10 +228,12 @@ class Solver(wiring.Component):
             update.start.eq(self._starts(m, Stage.UPDATE, Stage.SWEEP, Stage.SURVEY)),
             update.slot.eq(slot),
             update.blank.eq(sequencer.blank),
-            update.gathered.eq(self._relayed(m, swept & slot.first & slot.last)),
-            update.pooled.eq(self._relayed(m, self._is(Stage.UPDATE) & ~sequencer.capacitated)),
+            update.gathered.eq(relay(m, self._geometry, swept & slot.first & slot.last)),
+            update.pooled.eq(
+                relay(m, self._geometry, self._is(Stage.UPDATE) & ~sequencer.capacitated)
+            ),
             update.pool.eq(self.clamp.count),
-            update.hubs_only.eq(self._relayed(m, self._is(Stage.SWEEP))),
+            update.hubs_only.eq(relay(m, self._geometry, self._is(Stage.SWEEP))),
             update.own.eq(register(m, Mux(surveying, Own.NONE, self.anneal.own))),
             update.clusters.eq(self.group.count),
             update.visit.eq(walk.visit),
@@ -378,7 +376,7 @@ class Solver(wiring.Component):
             sequencer.packing_over.eq(capacities.over),
             sequencer.accepted.eq(capacities.accepted),
             anneal.unfitted.eq(~self.keep.held[0]),
-            update.tolled.eq(self._relayed(m, sequencer.capacitated & tolled)),
+            update.tolled.eq(relay(m, self._geometry, sequencer.capacitated & tolled)),
             update.density.eq(capacities.density),
         ]
         self._overhear(m, capacities.pack.write_allocation, when=Const(1))
