@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from hubnet._devices.answer import Entry, choose
+from hubnet._devices.shortlist import Entry, choose
 from hubnet._devices.upload import Contents, upload_bytes
 from hubnet_boards import BAUD, Board, all_boards
 from hubnet_reference.kernel.binding import Kernel

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from hubnet._devices.answer import Entry, choose
+from hubnet._devices.shortlist import Entry, choose
 from hubnet_boards import Board
 from hubnet_reference.kernel.binding import Kernel
 from hubnet_reference.network.scaling import quantise

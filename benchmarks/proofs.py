@@ -18,10 +18,10 @@ from typing import NamedTuple
 
 import click
 
-from hubnet._bound import lower_bound
 from hubnet._devices.cpu import Cpu
-from hubnet._exact import solve_exact
 from hubnet._read import read
+from hubnet._solve.bound import lower_bound
+from hubnet._solve.exact import solve_exact
 from hubnet_reference.problem import Problem
 
 from .cases import known_cases, made_up_problems, read_problem, synthetic_problem
@@ -36,7 +36,7 @@ _FIELDS = ("flows", "distances", "alpha", "collect", "distribute", "fixed_costs"
 # One solve in a fresh process. It uses only what this version and 0f03ce3 have in common.
 _ONE_SOLVE = """
 import json, pickle, re, resource, sys
-from hubnet._exact import solve_exact
+from hubnet._solve.exact import solve_exact
 from hubnet_reference.problem import Problem
 
 def used():

@@ -11,7 +11,7 @@ it. Each network is costed and checked in the problem's own numbers.
 import highspy
 import numpy as np
 
-from hubnet._exact.program import Program
+from hubnet._solve.exact.program import Program
 from hubnet_reference.problem import Problem
 
 from .stopwatch import Stopwatch

@@ -13,10 +13,10 @@ from types import ModuleType as _ModuleType
 
 from hubnet_reference.errors import DeviceError, InputError
 
-from ._evaluate import evaluate
-from ._problem import Problem, read
-from ._result import Result
-from ._solver import Solver, solve
+from ._answer.result import Result
+from ._model.problem import Problem, read
+from ._solve.evaluate import evaluate
+from ._solve.solver import Solver, solve
 from ._sweep.api import sweep
 
 __all__ = [

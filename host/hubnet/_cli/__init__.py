@@ -11,7 +11,7 @@ import click
 
 from hubnet_reference.errors import DeviceError, InputError
 
-from .._output.text import printable
+from .._answer.text import printable
 from .evaluate import evaluate
 from .fetch import fetch
 from .hardware import build, devices, emulate, export, program

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from .. import _evaluate
-from .._output.report import understood
-from .._problem import Problem
-from .._result import SUFFIXES
-from .._solver import check_time_limit
+from .._answer.report import understood
+from .._answer.result import SUFFIXES
+from .._model.problem import Problem
+from .._solve import evaluate as _evaluate
+from .._solve.solver import check_time_limit
 from . import flags
 from .solve import present
 from .terminal import Watcher, say

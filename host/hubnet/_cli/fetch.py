@@ -2,19 +2,19 @@
 
 import click
 
-from .. import _fetch
-from .._output.text import printable
+from .._answer.text import printable
+from . import download
 from .terminal import say
 
 
 @click.command()
 @click.argument("folder", required=False)
 @click.option(
-    "--source", default=_fetch.SOURCE, metavar="URL", help="A mirror that holds the two archives."
+    "--source", default=download.SOURCE, metavar="URL", help="A mirror that holds the two archives."
 )
 def fetch(folder: str | None, source: str) -> None:
     """Download the CAB and AP benchmarks.
 
     They go to cab/ and ap/ in FOLDER, or else in your cache, and that folder's path is printed.
     """
-    say(printable(str(_fetch.fetch(folder, source=source))))
+    say(printable(str(download.fetch(folder, source=source))))

@@ -10,14 +10,14 @@ import click
 
 from hubnet_reference.errors import InputError
 
-from .._allocations import Allocation
-from .._example import example_source
-from .._output.atomic import check_target
-from .._output.figures import check_figure
-from .._output.geojson import check_geographic
-from .._problem import Problem
+from .._answer.allocations import Allocation
+from .._answer.atomic import check_target
+from .._answer.geojson import check_geographic
+from .._answer.pictures.figures import check_figure
+from .._model.problem import Problem
 from .._read import Options, Source
-from .._solver import METHODS
+from .._read.example import example_source
+from .._solve.solver import METHODS
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Decorator = Callable[[Command], Command]

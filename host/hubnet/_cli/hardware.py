@@ -13,8 +13,8 @@ import click
 
 from hubnet_reference.errors import DeviceError, InputError
 
-from .._output.atomic import check_target, write_atomically
-from .._output.text import printable
+from .._answer.atomic import check_target, write_atomically
+from .._answer.text import printable
 from .terminal import say
 
 _USB_TIMING = (

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from .._bound import is_quick
-from .._output.report import understood
-from .._problem import Problem
-from .._result import SUFFIXES, Result
-from .._solver import Solver, check_run
+from .._answer.report import understood
+from .._answer.result import SUFFIXES, Result
+from .._model.problem import Problem
+from .._solve.bound import is_quick
+from .._solve.solver import Solver, check_run
 from . import flags
 from .terminal import Watcher, deliver, say
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from .._output import tables
-from .._output.report import understood
-from .._problem import Problem
+from .._answer import tables
+from .._answer.report import understood
+from .._model.problem import Problem
 from .._sweep import table
 from .._sweep.api import Sweep
 from .._sweep.plot import draw_sweep

@@ -7,10 +7,9 @@ import click
 
 from hubnet_reference.paper.equations import TABLE_1
 
-from .. import _table1
-from .._output.report import understood
-from .._solver import Solver, check_run
-from . import flags
+from .._answer.report import understood
+from .._solve.solver import Solver, check_run
+from . import flags, paper_table
 from .terminal import Bar, say
 
 _SET_BY_THE_PAPER = (
@@ -31,14 +30,14 @@ def table1(device: str, seed: int, as_json: bool, **given: Any) -> None:
     """
     check_run("hn", device, seed, None, None)
     source = flags.open_source(**given)
-    notes = _table1.notes(source)
+    notes = paper_table.notes(source)
     rows = []
     with Solver(device) as solver, Bar("Table 1") as bar:
-        for row in _table1.rows(source, solver, seed):
+        for row in paper_table.rows(source, solver, seed):
             rows.append(row)
             bar.show(len(rows) / len(TABLE_1), "")
     if as_json:
         head = {"format": "hubnet-table1", "version": 1, "device": device, "seed": seed}
         say(json.dumps(head | {"cases": rows, "notes": notes}))
     else:
-        say(f"{understood(notes)}\n\n{_table1.render(rows)}")
+        say(f"{understood(notes)}\n\n{paper_table.render(rows)}")

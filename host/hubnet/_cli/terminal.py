@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self, TextIO
 
 from hubnet_reference.errors import DeviceError, InputError
 
-from .._output.text import amount, at_most
+from .._answer.text import amount, at_most
 
 if TYPE_CHECKING:
     from rich.progress import Progress

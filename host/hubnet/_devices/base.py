@@ -10,7 +10,7 @@ from hubnet_reference.network.scaling import Coefficients
 from hubnet_reference.network.schedule import Schedule
 from hubnet_reference.problem import Ints, Problem
 
-from .answer import Entry
+from .shortlist import Entry
 
 
 @dataclass(frozen=True, kw_only=True)

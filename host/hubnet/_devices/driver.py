@@ -15,9 +15,9 @@ from hubnet_rtl.spec.geometry import Geometry
 from hubnet_rtl.spec.image import image
 from hubnet_rtl.spec.protocol import Command, Feature
 
-from .answer import Entry, NothingFitsError, Spent, check_fit, choose
 from .base import Device, Outcome, Progress, Watcher
 from .link import Channel, Link, LinkError, SilenceError
+from .shortlist import Entry, NothingFitsError, Spent, check_fit, choose
 from .upload import Contents, upload_bytes
 
 _ATTEMPTS = 4

@@ -14,7 +14,7 @@ from .book.sheets import Tables
 from .dataset import Dataset
 from .excel.workbook import Workbook, is_workbook
 from .frame import frame_grid
-from .model.reader import read_model
+from .modelling.reader import read_model
 from .options import Options, Table
 from .table.amounts import Amounts, What, amounts_in_grid, amounts_in_text
 from .table.delimited import read_grid, sample

@@ -8,12 +8,12 @@ from typing import Any, overload
 
 from hubnet_reference.errors import InputError
 
-from .._allocations import Allocation
-from .._output import tables
-from .._output.atomic import check_target
-from .._problem import File, Problem
-from .._result import Result
-from .._solver import check_run
+from .._answer import tables
+from .._answer.allocations import Allocation
+from .._answer.atomic import check_target
+from .._answer.result import Result
+from .._model.problem import File, Problem
+from .._solve.solver import check_run
 from .plan import Plan, Refusal
 from .record import Record
 from .spread import Spread

@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 
 from hubnet_reference.errors import DeviceError, InputError
 
-from .._solver import Solver
+from .._solve.solver import Solver
 from .plan import Answer, Plan, Refusal
 from .workers import Answers
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from hubnet_reference.errors import InputError
 
-from .._output.atomic import unwritable, write_atomically
+from .._answer.atomic import unwritable, write_atomically
 from .plan import Answer, Plan
 
 _PROOF_GAP = 1e-8  # up to which the first release took a gap for a proof

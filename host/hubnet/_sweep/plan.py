@@ -13,11 +13,11 @@ from typing import Any, NamedTuple, Self
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats, Ints
 
-from .._baseline import cost_baseline, read_baseline
-from .._problem import Problem
-from .._result import Result
-from .._run import Watch
-from .._solver import Solver, check_problem
+from .._answer.baseline import cost_baseline, read_baseline
+from .._answer.result import Result
+from .._model.problem import Problem
+from .._solve.run import Watch
+from .._solve.solver import Solver, check_problem
 
 MAX_CASES = 100_000
 

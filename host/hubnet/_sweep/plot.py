@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._output.figures import figure
+from .._answer.pictures.figures import figure
 from .table import SETTINGS, Row, label
 
 _MOST_IN_LEGEND = 20

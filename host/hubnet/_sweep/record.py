@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from .._output.tables import write_tables
+from .._answer.tables import write_tables
 from .journal import Journal
 from .plan import Answer, Plan, Refusal
 from .table import Row, row, sheet

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .._output.tables import Table
-from .._output.text import amount, at_most, columns, listed, printable, sentence
+from .._answer.tables import Table
+from .._answer.text import amount, at_most, columns, listed, printable, sentence
 from .plan import Answer, Case, Plan, Refusal
 
 Row = dict[str, Any]

@@ -16,7 +16,7 @@ from types import ModuleType
 
 from hubnet_reference.errors import DeviceError
 
-from .._solver import Solver
+from .._solve.solver import Solver
 from .plan import Answer, Plan, Refusal
 
 # They come in any order, each with its case's index.

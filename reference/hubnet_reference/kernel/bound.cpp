@@ -1,4 +1,4 @@
-// The lower bound's inner loops: the functions that hubnet/_bound/loops.py calls.
+// The lower bound's inner loops: the functions that hubnet/_solve/bound/loops.py calls.
 
 #include <new>
 

@@ -11,7 +11,7 @@
 
 namespace bound {
 
-// hubnet/_bound/loops.py has the same record. Tables are by hub, then by node.
+// hubnet/_solve/bound/loops.py has the same record. Tables are by hub, then by node.
 struct Hubs {
     int64_t hubs, nodes;
     int64_t height;        // the number of nodes, padded to whole vectors

@@ -11,7 +11,7 @@
 
 namespace bound {
 
-// hubnet/_bound/loops.py has the same record. A slot is a group with a hub that it may use. Flows
+// hubnet/_solve/bound/loops.py has the same record. A slot is a group with a hub that it may use. Flows
 // out and flows in are two planes, or just one when the legs cost the same in both directions.
 // Two single nodes need only one in any case, with the legs blended to suit their flows.
 struct Pairs {

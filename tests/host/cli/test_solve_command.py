@@ -7,7 +7,7 @@ import pytest
 
 import hubnet
 from benchmarks.optima import optima
-from hubnet import _fetch, _table1
+from hubnet._cli import download, paper_table
 from hubnet._read import Options
 from tests.support.commands import QUICK, run
 from tests.support.instances import brute_force
@@ -114,24 +114,24 @@ def test_an_absent_port_is_a_device_failure(tmp_path):
 
 
 def test_pictures_without_matplotlib_say_how_to_get_it(monkeypatch):
-    monkeypatch.setattr("hubnet._output.figures.find_spec", lambda _: None)
+    monkeypatch.setattr("hubnet._answer.pictures.figures.find_spec", lambda _: None)
     assert "hubnet[plots]" in run("solve --example --map a.png").message(3)
 
 
 def test_fetch_prints_the_folder_that_it_filled(monkeypatch):
-    monkeypatch.setattr(_fetch, "fetch", lambda folder, source: Path(folder, source))
+    monkeypatch.setattr(download, "fetch", lambda folder, source: Path(folder, source))
     assert run("fetch data --source mirror") == (0, f"{Path('data', 'mirror')}\n", "")
 
 
 def test_table_1(data, monkeypatch):
-    monkeypatch.setattr(_table1, "TABLE_1", _table1.TABLE_1[::3])  # a case for each α
+    monkeypatch.setattr(paper_table, "TABLE_1", paper_table.TABLE_1[::3])  # a case for each α
     cases = run("table1 --json", data / "cab/CAB25.txt").json()["cases"]
     for case, optimum in zip(cases, optima("paper")[::3], strict=True):
         assert case["optimum"] == pytest.approx(optimum.cost, abs=0.006)
         assert case["hubs"] == case["paper"]["hubs"] == optimum.hubs
         assert case["gaps"]["hn-star"] == case["gaps"]["sa"] == pytest.approx(0)
 
-    monkeypatch.setattr(_table1, "rows", lambda *_: cases)
+    monkeypatch.setattr(paper_table, "rows", lambda *_: cases)
     cases[0] |= {"gaps": dict.fromkeys(cases[0]["gaps"], 0.01)}
     for case in cases:
         case["literal_hn_stalled"] = True
@@ -143,8 +143,8 @@ def test_table_1(data, monkeypatch):
 
 
 def test_table_1_uses_one_device_and_notices_other_data(opened, save_matrices, core, monkeypatch):
-    monkeypatch.setattr(_table1, "TABLE_1", _table1.TABLE_1[:2])
-    monkeypatch.setattr(_table1, "TABLE_1_NODES", 4)
+    monkeypatch.setattr(paper_table, "TABLE_1", paper_table.TABLE_1[:2])
+    monkeypatch.setattr(paper_table, "TABLE_1_NODES", 4)
     out = run(f"table1 {save_matrices(core)} --device sim").out
     (device,) = opened
     assert [method for method, *_ in device.runs] == ["hn", "hn-star"] * 2

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubnet._names import directory_of, numbering_doubts
+from hubnet._model.lookup import directory_of, numbering_doubts
 from hubnet._read import Source
 from hubnet_reference.errors import InputError
 from tests.support.writers import BENCHMARKS, delimited, named_rows, sample, spaced, workbook

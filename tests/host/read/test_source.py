@@ -6,8 +6,8 @@ import sys
 import numpy as np
 import pytest
 
-from hubnet._example import example
 from hubnet._read import Source, read
+from hubnet._read.example import example
 from hubnet_reference.errors import InputError
 from tests.support.writers import BENCHMARKS, sample, spaced
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.maps import missing_roads
-from hubnet._devices.answer import Entry, choose
+from hubnet._devices.shortlist import Entry, choose
 from hubnet_reference.network import formats as f
 from hubnet_reference.network import gradient
 from hubnet_reference.network.scaling import quantise

@@ -1,0 +1,1 @@
+"""The result, its warnings and its baseline; and its reports, tables and pictures."""

@@ -1,0 +1,163 @@
+"""What a result holds: a network, its cost, and how it was found. `_output` presents it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hubnet_reference.problem import Cost, Floats, Ints
+
+from .._model.problem import Problem
+
+FORMAT = "hubnet-result"
+VERSION = 1  # goes up only if a key changes its meaning or goes; new keys may always come
+
+
+class Baseline(NamedTuple):
+    """Today's network, with which an answer is compared."""
+
+    allocation: Ints  # numbered from 0
+    cost: float
+    warnings: tuple[str, ...]
+
+
+class Differences(NamedTuple):
+    """From a baseline to an answer, as nodes numbered from 1."""
+
+    opened: list[int]
+    closed: list[int]
+    moved: list[int]  # those with flows whose hub is another
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Findings:
+    """The data of a `Result`. Fields that do not apply to the method are None."""
+
+    problem: Problem
+    allocation: tuple[int, ...]  # each node's hub, numbered from 1
+    method: str | None = None
+    device: str | None = None
+    seed: int | None = None
+    rounds: int | None = None
+    rounds_to_best: int | None = None
+    cycles: int | None = None
+    cycles_to_best: int | None = None
+    upload_bytes: int | None = None
+    bound: float | None = None  # no network costs less
+    proved: bool | None = None
+    stopped: str | None = None  # "time-limit" or "interrupt", if the run was cut short
+    warning: str | None = None  # why the number formats may have hidden a much cheaper network
+    warnings: tuple[str, ...] = ()  # every doubt about this answer, `warning` among them
+    seconds: float | None = None
+    history: tuple[tuple[int, float], ...] = ()  # round, best cost by then
+    _ending: str | None = None  # why the device ended the run, as `_devices.base.Ending`
+    _own_rounds: int | None = None  # of the run that found the answer; `rounds` has every run's
+    _only_bound_stopped: bool = False  # the search had ended by itself when the run was `stopped`
+    _baseline: Baseline | None = None
+
+    def __post_init__(self) -> None:
+        every = (self.warning, *self.problem._instance.warnings, *self.warnings)
+        every += self._baseline.warnings if self._baseline else ()
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys(filter(None, every))))
+
+    @property
+    def cost(self) -> float:
+        """Always worked out here, in float64, from the problem as it was given."""
+        return self._cost.total
+
+    @property
+    def parts(self) -> dict[str, float]:
+        """The cost of collection, transfer and distribution, and the fixed cost."""
+        return self._cost._asdict()
+
+    @property
+    def hubs(self) -> tuple[int, ...]:
+        return tuple(sorted(set(self.allocation)))
+
+    @property
+    def hub_names(self) -> tuple[str, ...] | None:
+        names = self.problem.names
+        return names and tuple(names[hub - 1] for hub in self.hubs)
+
+    @property
+    def loads(self) -> tuple[float, ...] | None:
+        """If hubs have capacities, the flow that starts at each hub's nodes, in `hubs`' order."""
+        core = self.problem._instance.problem
+        return None if core.capacities is None else self._at_hubs(core.loads(self._indices))
+
+    @property
+    def capacities(self) -> tuple[float, ...] | None:
+        """The limit of each of the `loads`."""
+        capacities = self.problem._instance.problem.capacities
+        return None if capacities is None else self._at_hubs(capacities)
+
+    @property
+    def baseline_cost(self) -> float | None:
+        return self._baseline.cost if self._baseline else None
+
+    @property
+    def saving(self) -> float | None:
+        """What this network saves against the baseline. It is negative if this one is dearer."""
+        return self._baseline.cost - self.cost if self._baseline else None
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that a better network might still save."""
+        if self.bound is None:
+            return None
+        return max(0.0, 1 - self.bound / self.cost) if self.cost else 0.0
+
+    @property
+    def _indices(self) -> Ints:
+        return np.array(self.allocation) - 1
+
+    def _at_hubs(self, values: Floats) -> tuple[float, ...]:
+        return tuple(values[np.array(self.hubs) - 1].tolist())
+
+    @property
+    def _differences(self) -> Differences | None:
+        if self._baseline is None:
+            return None
+        core, before = self.problem._instance.problem, self._baseline.allocation
+        old, new = set((before + 1).tolist()), set(self.hubs)
+        moved = (before != self._indices) & ((core.sent > 0) | (core.received > 0))
+        return Differences(sorted(new - old), sorted(old - new), (moved.nonzero()[0] + 1).tolist())
+
+    @cached_property
+    def _cost(self) -> Cost:
+        return self.problem._instance.problem.cost(self._indices)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `hubnet solve --json` prints."""
+        core, names = self.problem._instance.problem, self.problem.names
+        run = ("method", "device", "seed", "rounds", "rounds_to_best", "cycles", "cycles_to_best")
+        ending = ("upload_bytes", "bound", "gap", "proved", "stopped", "warning", "seconds")
+        entries = {
+            "format": FORMAT,
+            "version": VERSION,
+            "cost": self.cost,
+            "parts": self.parts,
+            "hubs": list(self.hubs),
+            "hub_names": self.hub_names and list(self.hub_names),
+            "loads": self.loads and list(self.loads),
+            "capacities": self.capacities and list(self.capacities),
+            "allocation": list(self.allocation),
+            "names": names and list(names),
+            "baseline_cost": self.baseline_cost,
+            "saving": self.saving,
+            **(differences._asdict() if (differences := self._differences) else {}),
+            **{name: getattr(self, name) for name in run + ending},
+            "warnings": list(self.warnings) or None,
+            "problem": {
+                "nodes": core.n,
+                "alpha": core.alpha,
+                "collect": core.collect,
+                "distribute": core.distribute,
+                "hubs": core.hubs,
+                "require": sorted(node + 1 for node in core.required),
+                "forbid": sorted(node + 1 for node in core.forbidden),
+            },
+            "notes": list(self.problem.notes),
+        }
+        return {name: value for name, value in entries.items() if value is not None}

@@ -1,0 +1,1 @@
+"""Maps and plots. They need matplotlib, which is imported only when one is drawn."""

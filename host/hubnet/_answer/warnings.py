@@ -1,0 +1,78 @@
+"""The warnings that follow from a finished result, whichever method gave it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from .._devices.shortlist import MATERIAL
+from .result import Result
+
+STEERED = (
+    "the search kept to the roads only when small flows and factors were made to count for more, "
+    "so a cheaper network may exist; check with --method exact"
+)
+
+_WIDE_GAP = 0.01
+
+# With this share of the roads missing, among more nodes than the search can try in every way, it
+# may come back often to a network that is not the best. docs/performance.md has how often.
+_MANY_MISSING, _FEW_NODES = 0.2, 8
+
+
+def with_doubts(result: Result) -> Result:
+    if _is_settled(result):
+        others = tuple(text for text in result.warnings if text != result.warning)
+        result = replace(result, warning=None, warnings=others)
+    doubts = tuple(_doubts(result))
+    return replace(result, warnings=result.warnings + doubts) if doubts else result
+
+
+def _is_settled(result: Result) -> bool:
+    """A bound has answered the `warning` that came with the network.
+
+    Steering only says that a cheaper network may exist, and any gap says that better. Coarse
+    rounding names a saving, so it takes a gap that rules that saving out.
+    """
+    if result.warning is None or result.gap is None:
+        return False
+    return result.warning == STEERED or result.gap <= MATERIAL
+
+
+def _doubts(result: Result) -> Iterator[str]:
+    core = result.problem._instance.problem
+    was_asked_for = core.hubs is not None or len(core.required) == core.n or not result.method
+    if len(result.hubs) == core.n > 1 and not was_asked_for:
+        yield (
+            "every node is a hub, so the fixed costs may be too small for the units of the flows "
+            "and distances; check --fixed-cost, --normalize and --distance-scale, or give --hubs"
+        )
+    search_stopped = result.stopped and not result._only_bound_stopped
+    if result._ending == "cap" and result._own_rounds and not (search_stopped or result.proved):
+        yield (
+            "the search reached its cap with too little evidence that this is the best network; "
+            f"to look further give --rounds {4 * result._own_rounds} or more, or use "
+            "--method exact for a proof"
+        )
+    is_unjudged = result._ending == "evidence" and result.gap is None
+    if is_unjudged and core.n > _FEW_NODES and (share := core.missing_share) >= _MANY_MISSING:
+        yield (
+            f"{share:.0%} of the roads are missing, and on such maps the search cannot tell "
+            "whether it has missed the best network; check with --bound or --method exact"
+        )
+    if result.gap is not None and result.gap > _WIDE_GAP:
+        yield f"the gap is over {_WIDE_GAP:.0%}, so a cheaper network may exist; {_advice(result)}"
+
+
+def _advice(result: Result) -> str:
+    if result.stopped and not result._only_bound_stopped and result.method != "exact":
+        return (
+            "the search was cut short and left no time for the bound, so let it end, or judge the "
+            "saved result with `hubnet evaluate --bound`"
+        )
+    if result.stopped:
+        longer = "a longer --time-limit" if result.stopped == "time-limit" else "a longer run"
+        return f"the run was cut short, so {longer} may find it or rule it out"
+    if result.method is None:
+        return "`hubnet solve` looks for one, and --method exact settles it"
+    if result.method == "anneal":
+        return "try more --rounds or another --seed, or --method exact to settle it"
+    return "try --method anneal, or --method exact to settle it"

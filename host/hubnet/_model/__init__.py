@@ -1,0 +1,1 @@
+"""The problem as users hold it: numbers, names, places and rules."""

@@ -1,0 +1,48 @@
+"""Distances where some roads are missing."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubnet_reference.errors import InputError
+from hubnet_reference.problem import Floats, Problem
+
+from .._read.roads import close_gaps
+
+
+def ways_round(problem: Problem) -> Floats:
+    """The distances, with the shortest way round for each banned road, or infinity if none."""
+    if problem.banned is None:
+        return problem.distances
+    distances = np.where(problem.banned, np.inf, problem.distances)
+    close_gaps(distances, "detour")
+    return distances
+
+
+def missing_roads(distances: Any, no_route: str | None) -> NDArray[np.bool_] | None:
+    """Where a user's matrix has infinity or NaN, which needs `no_route` to say what it means."""
+    if no_route not in (None, "ban", "detour"):
+        raise InputError(f"no_route must be ban or detour, not {no_route!r}")
+    try:
+        matrix = np.asarray(distances, dtype=np.float64)
+    except (TypeError, ValueError):
+        return None  # the solvers' problem says what is wrong with them
+    if matrix.ndim != 2 or len(matrix) != len(matrix.T) or matrix.max(initial=0) < np.inf:
+        return None
+    missing = (np.isnan(matrix) | np.isposinf(matrix)) & ~np.eye(len(matrix), dtype=np.bool_)
+    if no_route is None and missing.any():
+        start, end = np.argwhere(missing)[0]
+        raise InputError(
+            f"the distance from node {start + 1} to node {end + 1} is {matrix[start, end]:g}; it "
+            "must be finite, or if there is no road, give no_route='ban' or no_route='detour'"
+        )
+    return missing
+
+
+def with_detours(core: Problem) -> Problem:
+    distances = ways_round(core)
+    for start, end in np.argwhere(np.isinf(distances)) + 1:
+        raise InputError(f"no route leads from node {start} to node {end}, even by a detour")
+    return dataclasses.replace(core, distances=distances, banned=None)

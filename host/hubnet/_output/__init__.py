@@ -1,1 +1,0 @@
-"""Answers as people take them away: text, tables and pictures."""

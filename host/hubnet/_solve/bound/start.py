@@ -1,0 +1,28 @@
+"""The network's own answer, as the first cost for the tree to beat."""
+
+from collections.abc import Callable
+
+from hubnet_reference.errors import InputError
+from hubnet_reference.problem import Ints, Problem
+
+from ..._devices.base import Outcome
+from ..._devices.cpu import Cpu
+from ..reruns import run_feasibly
+
+
+def annealed(
+    problem: Problem, seed: int, tick: Callable[[], object], rounds: int | None = None
+) -> Ints | None:
+    """What `anneal` finds on `cpu`, if anything. It calls `tick` as it goes."""
+
+    def watch(_progress: object) -> bool:
+        tick()
+        return False
+
+    def run(posed: Problem) -> Outcome:
+        return Cpu(None).run(posed, seed=seed, rounds=rounds, watch=watch)
+
+    try:
+        return run_feasibly(problem, run, str).allocation
+    except InputError:
+        return None  # the tree can do without

@@ -1,0 +1,41 @@
+"""Cost a network that the user brings."""
+
+from hubnet_reference.errors import InputError
+
+from .._answer.allocations import Allocation, blaming, read_allocation
+from .._answer.baseline import breaches, read_baseline
+from .._answer.result import Result
+from .._answer.warnings import with_doubts
+from .._model.problem import Problem
+from . import bound as _bound
+from .run import Run, Watch
+from .solver import check_time_limit
+
+
+def evaluate(
+    problem: Problem,
+    allocation: Allocation,
+    *,
+    baseline: Allocation | None = None,
+    bound: bool = False,
+    time_limit: float | None = None,
+    watch: Watch | None = None,
+) -> Result:
+    """Cost a network, or say why it is not one that the problem allows.
+
+    Give each node's hub in order, a mapping or series from nodes to hubs, a data frame, a result,
+    or the path of a saved result or of a table. Nodes go by name or by number from 1. The keywords
+    are those of `solve`; here only the bound takes time.
+    """
+    check_time_limit(time_limit)
+    if bound:
+        _bound.check_size(problem.n)
+    hubs = read_allocation(problem, allocation)
+    with blaming(allocation):
+        problem._instance.problem.check(hubs)
+        if broken := breaches(problem, hubs):
+            raise InputError("; ".join(broken))
+    today = read_baseline(problem, baseline)
+    fields = Run(problem._instance, time_limit, watch).bound(hubs) if bound else {}
+    numbers = tuple((hubs + 1).tolist())
+    return with_doubts(Result(problem=problem, allocation=numbers, _baseline=today, **fields))

@@ -1,0 +1,206 @@
+"""One run of one method. Each method reports its progress in its own way; here they meet."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Protocol, runtime_checkable
+
+from hubnet_reference.errors import InputError
+from hubnet_reference.paper.sa import simulated_annealing
+from hubnet_reference.problem import Ints, Problem
+
+from .._devices.base import Device, Outcome, Progress, Watcher
+from .._devices.shortlist import NothingFitsError
+from .._model.lookup import directory_of
+from .._read import Instance
+from . import bound as _bound
+from .reruns import Total, run_feasibly
+
+# Given the share of the run that is done, if that can be known, and the best cost so far.
+# Returning True ends the run with the best network so far.
+Watch = Callable[[float | None, float], bool | None]
+Found = tuple[Ints, dict[str, Any]]  # an allocation, and the fields of `Result` that go with it
+_Replay = Callable[[int], Outcome]  # does so many rounds of the first run again
+
+_OUTDATED = (
+    "this board has an older search, which is slower and may give other answers than --device "
+    "cpu; programming it again with `hubnet program BOARD` is better"
+)
+
+
+@runtime_checkable
+class WatchesBound(Protocol):
+    """A `Watch` that also wants to hear of the bound, as the command's progress bar does."""
+
+    def see_bound(self, bound: float) -> None: ...
+
+
+def _falling(costs: dict[int, float]) -> list[tuple[int, float]]:
+    """Each round and cost, but for those that seem no dearer than a later one.
+
+    A device undercounts a network that takes a missing road, so that one is no true gain.
+    """
+    kept: list[tuple[int, float]] = []
+    for found, cost in sorted(costs.items(), reverse=True):
+        if not kept or cost > kept[-1][1]:
+            kept.append((found, cost))
+    return kept[::-1]
+
+
+def _gains(costs: dict[int, float], least: float) -> list[tuple[int, float]]:
+    """Each round and true cost that beats all before it, down to the answer's, which is `least`."""
+    kept: list[tuple[int, float]] = []
+    for found, cost in sorted(costs.items()):
+        if least <= cost < (kept[-1][1] if kept else math.inf):
+            kept.append((found, cost))
+    return kept
+
+
+class Run:
+    """The clock starts when this is made."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        time_limit: float | None,
+        watch: Watch | None,
+        history: bool = False,
+    ) -> None:
+        self._problem, self._time_limit, self._watch = instance.problem, time_limit, watch
+        self._label = directory_of(instance).label
+        self._see_bound = None
+        if watch is not None and isinstance(watch, WatchesBound):  # a slow test, so it comes last
+            self._see_bound = watch.see_bound
+        self._wants_history = history
+        self._start = time.monotonic()
+        self._stopped: str | None = None
+        self._best: dict[int, float] = {}  # the cost of each best network, by its round
+
+    def network(self, device: Device, method: str, seed: int, rounds: int | None) -> Found:
+        answers: list[Ints] = []
+
+        def run(posed: Problem) -> Outcome:
+            watch = self._watch_first if posed is self._problem else self._watch_again(answers)
+            outcome = device.run(posed, method=method, seed=seed, rounds=rounds, watch=watch)
+            answers.append(outcome.allocation)
+            return outcome
+
+        total = run_feasibly(self._problem, run, self._label, lambda: self._stopped is not None)
+        reported = ("rounds", "rounds_to_best", "cycles", "cycles_to_best", "upload_bytes")
+        fields = self._timing() | {name: getattr(total, name) for name in reported}
+        fields |= {"_ending": total.ending, "_own_rounds": total.own_rounds}
+        fields |= {"warning": total.warning, "warnings": (_OUTDATED,) if total.outdated else ()}
+        if self._wants_history:
+            fields["history"] = self._history(
+                total, lambda few: device.run(self._problem, method=method, seed=seed, rounds=few)
+            )
+        return total.allocation, fields
+
+    def annealing(self, seed: int, chains: int | None) -> Found:
+        last = (0, math.inf)
+
+        def watch(done: int, limit: int, cost: float) -> bool:
+            nonlocal last
+            if cost < last[1]:
+                self._best[done] = cost
+            last = done, cost
+            return self._ends(done / limit, cost)
+
+        allocation = simulated_annealing(self._problem, seed=seed, chains=chains, watch=watch)
+        for start, end in self._problem.banned_legs(allocation):
+            raise InputError(
+                f"the network that sa found takes the missing road from {self._label(start)} to "
+                f"{self._label(end)}; try --method anneal or --method exact"
+            )
+        history = (*self._best.items(), last) if self._wants_history else ()
+        return allocation, self._timing() | {"history": history}
+
+    def exact(self, seed: int) -> Found:
+        from .exact import solve_exact
+
+        answer = solve_exact(self._problem, watch=self._bounded, seed=seed, label=self._label)
+        if answer.proved:
+            self._stopped = None
+        return answer.allocation, self._timing() | {"bound": answer.bound, "proved": answer.proved}
+
+    def bound(self, allocation: Ints) -> dict[str, Any]:
+        """Judge a network in the time that is left. That is no part of the run's `seconds`."""
+        searched = self._stopped is None
+        bound = _bound.lower_bound(self._problem, allocation, watch=self._bounded)
+        if searched and bound.proved:
+            self._stopped = None
+        return {
+            "bound": bound.value,
+            "proved": bound.proved,
+            "stopped": self._stopped,
+            "_only_bound_stopped": searched and self._stopped is not None,
+        }
+
+    def _watch_first(self, progress: Progress) -> bool:
+        if math.isfinite(progress.cost) and progress.rounds_to_best:
+            self._best[progress.rounds_to_best] = progress.cost
+        return self._ends(progress.rounds / progress.limit, progress.cost)
+
+    def _watch_again(self, answers: list[Ints]) -> Watcher:
+        """A later run's costs are those of an altered problem, and more runs may follow it.
+
+        So the caller hears of the best answer of the runs before, and of no share that is done.
+        """
+        cost = min(map(self._true_cost, answers), default=math.inf)
+        return lambda progress: self._ends(None, cost, progress.rounds == progress.limit)
+
+    def _true_cost(self, allocation: Ints) -> float:
+        """Infinite for a network that is not feasible."""
+        is_feasible = self._problem.is_feasible(allocation)
+        return self._problem.cost(allocation).total if is_feasible else math.inf
+
+    def _bounded(self, cost: float, bound: float) -> bool:
+        if self._see_bound:
+            self._see_bound(bound)
+        return self._ends(None, cost)
+
+    def _ends(self, done: float | None, cost: float, finished: bool = False) -> bool:
+        """Tell the caller's watcher, and say whether to stop. A finished run is not cut short."""
+        finished, spent = finished or done == 1, None
+        if self._time_limit is not None:
+            spent = (time.monotonic() - self._start) / self._time_limit
+            done = min(1.0, max(done or 0.0, spent))
+        asked = self._watch is not None and self._watch(done, cost)
+        if not (finished or self._stopped):
+            self._stopped = "interrupt" if asked else "time-limit" if (spent or 0) >= 1 else None
+        return self._stopped is not None
+
+    def _timing(self) -> dict[str, Any]:
+        return {"seconds": time.monotonic() - self._start, "stopped": self._stopped}
+
+    def _history(self, total: Total, replay: _Replay) -> tuple[tuple[int, float], ...]:
+        """The best cost by round, through all the runs."""
+        cost, is_alone = self._true_cost(total.allocation), len(total.runs) == 1
+        # A run that had to be repeated has miscounted, so the costs that it told are left out.
+        best = {r: c for r, c in self._best.items() if is_alone and r < total.rounds_to_best}
+        best |= {run.rounds_to_best: self._true_cost(run.allocation) for run in total.runs}
+        with suppress(NothingFitsError):  # a run that short found no network that fits
+            self._recall(best, replay)
+        if is_alone:
+            gains = _falling({r: c for r, c in best.items() if c < math.inf})
+        else:
+            gains = _gains(best, cost)
+        return (*gains, (total.rounds, cost))
+
+    def _recall(self, best: dict[int, float], replay: _Replay) -> None:
+        """Add to `best` the gains made before its first, which are most of them.
+
+        A shorter run is the start of a longer one, so it shows what was best then. Each is at most
+        three quarters of the one before, and all together take three times the first.
+
+        These runs are in none of the result's counts, nor in its time. They come after the search,
+        and how many are needed depends on when the watcher happened to look.
+        """
+        rounds = min(best)
+        while rounds := rounds * 3 // 4:
+            outcome = replay(rounds)
+            if outcome.rounds_to_best >= min(best):
+                return  # the device runs no shorter than this
+            best[outcome.rounds_to_best] = self._true_cost(outcome.allocation)
+            rounds = min(rounds, outcome.rounds_to_best)

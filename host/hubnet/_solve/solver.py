@@ -1,0 +1,158 @@
+"""Run any method on any device, within a time limit."""
+
+from numbers import Integral, Real
+from typing import Self
+
+from hubnet_reference.errors import InputError
+from hubnet_reference.network import schedule
+
+from .._answer.allocations import Allocation
+from .._answer.baseline import read_baseline
+from .._answer.result import Result
+from .._answer.warnings import with_doubts
+from .._devices.base import Device
+from .._model.lookup import directory_of
+from .._model.problem import Problem
+from . import bound as _bound
+from .feasible import refuse_impossible
+from .run import Run, Watch
+
+NETWORKS = schedule.METHODS
+METHODS = (*NETWORKS, "sa", "exact")
+_WITH_CAPACITIES = ("anneal", "exact")
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "anneal",
+    device: str = "cpu",
+    seed: int = 0,
+    rounds: int | None = None,
+    time_limit: float | None = None,
+    watch: Watch | None = None,
+    history: bool = False,
+    bound: bool = False,
+    baseline: Allocation | None = None,
+) -> Result:
+    """Solve one problem. See `Solver.solve`, which keeps the device open for many."""
+    with Solver(device) as solver:
+        return solver.solve(
+            problem,
+            method=method,
+            seed=seed,
+            rounds=rounds,
+            time_limit=time_limit,
+            watch=watch,
+            history=history,
+            bound=bound,
+            baseline=baseline,
+        )
+
+
+class Solver:
+    """A device, opened when it is first needed and kept open: `cpu[:BOARD]`, `sim[:BOARD]` or a
+    serial port. Matrices that it already holds are not uploaded again.
+    """
+
+    def __init__(self, device: str = "cpu") -> None:
+        self._name = device
+        self._device: Device | None = None
+
+    def solve(
+        self,
+        problem: Problem,
+        *,
+        method: str = "anneal",
+        seed: int = 0,
+        rounds: int | None = None,
+        time_limit: float | None = None,
+        watch: Watch | None = None,
+        history: bool = False,
+        bound: bool = False,
+        baseline: Allocation | None = None,
+    ) -> Result:
+        """Find a network by `anneal`, `hn`, `hn-star`, `sa` or `exact`.
+
+        The run ends after `rounds`, after `time_limit` seconds, or when `watch(done, cost)` returns
+        True. Without `rounds`, `anneal` also ends when it has good evidence that it has the best
+        network. `history` keeps the best cost by round, for `Result.save_plot`.
+
+        `bound` then works out a cost that no network can be below, within the same time limit.
+        `baseline` is today's network, in any form that `evaluate` takes, to compare with.
+        """
+        check_run(method, self._name, seed, rounds, time_limit)
+        if history and method == "exact":
+            raise InputError("the exact method has no rounds to plot the cost against")
+        check_problem(problem, method, bound)
+        today = read_baseline(problem, baseline)
+        core, seed, rounds = problem._instance.problem, int(seed), rounds and int(rounds)
+        refuse_impossible(core, directory_of(problem._instance).label)
+        device = self._open() if method in NETWORKS else None
+        run = Run(problem._instance, time_limit, watch, history)
+        if device:
+            allocation, fields = run.network(device, method, seed, rounds)
+        elif method == "sa":
+            allocation, fields = run.annealing(seed, rounds)
+        else:
+            allocation, fields = run.exact(seed)
+        if bound and method != "exact":
+            fields |= run.bound(allocation)
+        result = Result(
+            problem=problem,
+            allocation=tuple((core.check(allocation) + 1).tolist()),
+            method=method,
+            device=self._name,
+            seed=seed,
+            _baseline=today,
+            **fields,
+        )
+        return with_doubts(result)
+
+    def close(self) -> None:
+        device, self._device = self._device, None
+        if device:
+            device.close()
+
+    def _open(self) -> Device:
+        from .._devices import open_device
+
+        self._device = self._device or open_device(self._name)
+        return self._device
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def check_run(
+    method: str, device: str, seed: int, rounds: int | None, time_limit: float | None
+) -> None:
+    """Refuse a bad request before any device is touched."""
+    if method not in METHODS:
+        raise InputError(f"--method must be one of {', '.join(METHODS)}, not {method!r}")
+    if method not in NETWORKS and device != "cpu":
+        raise InputError(f"--method {method} runs only on --device cpu, not on {device}")
+    schedule.check_seed(seed)
+    if rounds is not None and method == "exact":
+        raise InputError("--method exact has no --rounds; stop it with --time-limit")
+    if rounds is not None and not (isinstance(rounds, Integral) and rounds >= 1):
+        raise InputError(f"--rounds must be a whole number, 1 or more, not {rounds!r}")
+    check_time_limit(time_limit)
+
+
+def check_problem(problem: Problem, method: str, bound: bool) -> None:
+    """Refuse, before the search, a problem that the method or the bound cannot take."""
+    if problem._instance.problem.capacities is not None and method not in _WITH_CAPACITIES:
+        raise InputError(
+            f"--method {method} cannot respect capacities; use {' or '.join(_WITH_CAPACITIES)}"
+        )
+    if bound and method != "exact":
+        _bound.prepare(problem.n)
+
+
+def check_time_limit(time_limit: float | None) -> None:
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"--time-limit must be more than 0 seconds, not {time_limit!r}")

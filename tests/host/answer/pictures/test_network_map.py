@@ -1,0 +1,125 @@
+"""Where a map puts its nodes, and what it draws behind them."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+
+import hubnet
+from hubnet._answer.pictures import coasts
+from hubnet._answer.pictures.figures import figure
+from hubnet._answer.pictures.globe import Projection
+from hubnet._answer.pictures.network_map import place
+from hubnet._read import Instance
+from hubnet._read.dataset import great_circle
+from tests.support.instances import random_problem
+
+# As longitude and latitude: the corners of a network, points on land, and points on water.
+VIEWS = {
+    "Turkey": ([(26, 42), (45, 37)], [(33, 39.9), (40, 38)], [(34, 42.6), (31, 36), (42.8, 38.6)]),
+    "Greenwich": ([(-9, 38), (9, 55)], [(-4, 40), (-1, 52), (2, 47)], [(-5, 46), (3, 54)]),
+    "Bering": ([(160, 53), (-150, 66)], [(175, 66), (-178, 67), (-157, 63)], [(-179, 58)]),
+    "Arctic": ([(0, 65), (120, 65), (-120, 65)], [(-40, 75), (110, 70)], [(0, 89), (0, 72)]),
+    "Pacific": (
+        [(104, 1), (-150, 61), (-71, -33)],
+        [(135, -25), (-100, 40)],
+        [(180, 0), (-120, 0)],
+    ),
+    "Antarctic": ([(0, -65), (120, -65), (-120, -65)], [(90, -80), (0, -80)], [(-150, -70)]),
+}
+
+
+def captions(svg):
+    return [element.text for element in ElementTree.parse(svg).findall(".//{*}text")]
+
+
+def on_the_globe(points, **more):
+    points = np.array(points, dtype=float)
+    flows = 1 - np.eye(len(points))
+    return hubnet.Problem(
+        flows, great_circle(points), alpha=0.5, hubs=1, coordinates=points, geographic=True, **more
+    )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("n", [1, 3])
+@pytest.mark.parametrize("geographic", [False, True])
+def test_a_map_of_nodes_in_one_place_with_no_flow(n, geographic):
+    where = {"coordinates": [[10, 50]] * n, "geographic": True} if geographic else {}
+    problem = hubnet.Problem(np.zeros((n, n)), np.zeros((n, n)), alpha=0, fixed_cost=0, **where)
+    hubnet.evaluate(problem, range(1, n + 1)).save_map("a.png")
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_scaling_recovers_the_plane():
+    core = random_problem(12)
+    points = place(Instance(core)).points
+    apart = np.linalg.norm(points[:, None] - points, axis=2)
+    assert apart == pytest.approx(core.distances / core.distances.max())
+
+
+def test_a_banned_road_does_not_stretch_the_map():
+    km = [[0, 1, np.inf], [1, 0, 2], [np.inf, 2, 0]]
+    problem = hubnet.Problem(np.ones((3, 3)), km, alpha=1, hubs=1, no_route="ban")
+    assert np.diff(place(problem._instance).points[:, 0]) == pytest.approx([1 / 3, 2 / 3])
+
+
+@pytest.mark.parametrize(
+    "points", [[(170, 0), (-170, 5), (179, -9)], [(0, 80), (120, 85), (250, 82)]]
+)
+def test_a_region_keeps_its_distances_across_the_date_line_and_the_pole(points):
+    problem = on_the_globe(points)
+    page = place(problem._instance).points
+    apart = 6371 * np.linalg.norm(page[:, None] - page, axis=2)
+    assert apart == pytest.approx(problem.distances, rel=0.01)
+
+
+def test_a_world_map_is_cut_where_there_are_no_nodes():
+    singapore_to_lima = [(104, 1), (175, -37), (-158, 21), (-77, -12)]
+    points, caption, _ = place(on_the_globe(singapore_to_lima)._instance)
+    assert "Equal Earth" in caption
+    assert (np.diff(points[:, 0]) > 0).all()
+
+
+@pytest.mark.parametrize("regional", [True, False])
+def test_both_projections_keep_areas(regional):
+    projection, step = Projection(0, 40, regional), 1e-4
+    for point in np.array([(0.0, 0), (30, 60), (-20, 20)]):
+        origin, east, north = projection.page(point + np.array([(0, 0), (step, 0), (0, step)]))
+        area = np.linalg.det([east - origin, north - origin]) / np.radians(step) ** 2
+        assert area == pytest.approx(np.cos(np.radians(point[1])), rel=1e-4)
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_land_and_water_are_where_they_belong(view):
+    corners, land, water = (np.array(points, dtype=float) for points in VIEWS[view])
+    projection = Projection.fitting(corners)
+    reach = 1.2 * np.abs(projection.page(projection.east(corners))).max()
+    with figure(Path("a.png"), 8, 8) as drawing:
+        axes = drawing.add_axes((0, 0, 1, 1), xlim=(-reach, reach), ylim=(-reach, reach))
+        drawing.set_layout_engine("none")
+        assert "GSHHG" in coasts.draw_coasts(axes, projection)
+    picture = imread("a.png")[::-1]
+    for points, colour in (land, coasts._LAND), (water, coasts._SEA):
+        for x, y in axes.transData.transform(projection.page(projection.east(points))).astype(int):
+            assert picture[y, x, :3] == pytest.approx(to_rgb(colour), abs=0.01), (x, y)
+
+
+def test_without_the_coasts_a_map_says_how_to_get_them(monkeypatch):
+    def absent(name):
+        raise ModuleNotFoundError(name)
+
+    monkeypatch.setattr(coasts, "files", absent)
+    hubnet.evaluate(on_the_globe([(0, 50), (9, 45)]), [1, 1]).save_map("a.svg")
+    assert any("hubnet[plots]" in text for text in captions("a.svg"))
+
+
+def test_a_map_shows_loads_and_the_saving():
+    problem = on_the_globe([(0, 50), (2, 50), (9, 45)], capacity=8)
+    result = hubnet.evaluate(problem, [2, 2, 2], baseline=[3, 3, 3])
+    result.save_map("a.svg")
+    assert "6 of 8" in captions("a.svg")
+    assert f"{result.saving:,.2f} less than the baseline" in " ".join(captions("a.svg"))
