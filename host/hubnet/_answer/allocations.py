@@ -12,13 +12,12 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
 
 from .._model.lookup import Node, directory_of
+from .._model.names import key, quote
 from .._model.problem import Data, Problem
 from .._read import Options
 from .._read.files import open_table
-from .._read.labels import key
 from .._read.table.delimited import read_grid
 from .._read.table.grid import Grid
-from .._read.text.words import quote
 from .findings import FORMAT, VERSION, Findings
 from .text import printable
 

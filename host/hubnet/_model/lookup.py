@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from .._read import Instance
-from .._read.directory import Directory
-from .._read.options import Node
+from .directory import Directory
+from .names import Node
 
 __all__ = ["Directory", "Node", "directory_of", "non_candidates", "numbering_doubts"]
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from hubnet_reference.errors import InputError
 
-from .._read.labels import Names, is_numbering, key
-from .._read.text.words import quote
+from .names import Names, is_numbering, key, quote
 
 
 def node_names(given: Iterable[object] | None, *matrices: object) -> Names | None:

@@ -8,16 +8,17 @@ import numpy as np
 
 from hubnet_reference.errors import InputError
 
+from .._model.directory import Directory
+from .._model.names import Node, quote
 from .dataset import Dataset, Doubt
-from .directory import Directory
 from .files import open_table
-from .options import Node, Options
+from .options import Options
 from .table.delimited import read_grid
 from .table.grid import Grid
 from .table.headings import LABELS, kind_of
 from .table.margins import MOST_TITLES, cut_bottom
 from .table.nodes import Nodes
-from .text.words import quote, words, yes_or_no
+from .text.words import words, yes_or_no
 
 _HEADINGS = {"candidate", "candidates", "eligible", "allowed", "aday"}
 _LIST_WORDS = _HEADINGS | {"depot", "depots", "hubs", "sites", "places", "nodes", "cities"}

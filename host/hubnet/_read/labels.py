@@ -1,7 +1,5 @@
 """What a file calls its nodes, and how the nodes of two files are matched."""
 
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,9 +9,7 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
 
-from .text.words import quote
-
-Names = tuple[str, ...]
+from .._model.names import Names, is_numbering, key, quote, unpadded
 
 
 @dataclass(frozen=True)
@@ -84,26 +80,6 @@ def _told_apart(source: str, naming: Names, codes: Names | None) -> Names:
             f"{source}: two nodes are called {quote(name)}; give each a name or code of its own"
         )
     return naming
-
-
-def is_numbering(naming: Sequence[str]) -> bool:
-    """Whether these are the numbers from 0 or from 1, in any order."""
-    if not all(text.isascii() and text.isdecimal() and len(text) < 16 for text in naming):
-        return False
-    numbers = set(map(int, naming))
-    return any(numbers == set(range(base, base + len(naming))) for base in (0, 1))
-
-
-def key(name: str) -> str:
-    """A name less what two typists would differ in."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def unpadded(name: str) -> str:
-    """The key of a code once a spreadsheet has taken it for a number: 007 is 7, and 1.10 is 1.1."""
-    if padded := re.fullmatch(r"0+([0-9]+)|([0-9]+\.[1-9])0", name):
-        return padded[1] or padded[2]
-    return key(name)
 
 
 def locate(ours: list[Names], theirs: list[Names], source: str) -> Ints | None:

@@ -3,7 +3,6 @@
 # ruff: noqa: RUF009 - `_option` returns a field, not a shared default
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from os import PathLike
@@ -11,9 +10,10 @@ from typing import Any
 
 from hubnet_reference.errors import InputError
 
+from .._model.names import Nodes
+
 File = str | PathLike[str]
 Table = Any  # a file, or a data frame, series or array; we do not import pandas to say so
-Node = int | str  # a number from 1, or a name
 
 BENCHMARK_LAYOUTS = ("matrices", "pairs", "rows", "sections", "coordinates")
 TABLE_LAYOUTS = ("bare", "labelled")
@@ -49,7 +49,7 @@ class Options:
         late=True,
     )
     hubs: int | None = _option(int, "P", "Open exactly P hubs.", late=True)
-    candidates: Node | Iterable[Node] | Table = _option(
+    candidates: Nodes | Table = _option(
         str,
         "NODES|FILE|COLUMN",
         "Only these may be hubs: a list, a file of them, or a column of the node table.",

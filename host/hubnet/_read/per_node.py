@@ -9,11 +9,11 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
+from .._model.names import quote
 from .dataset import Dataset
 from .files import is_file, read_amounts
 from .options import Options, Table, check_amount
 from .table.amounts import PLURALS, What
-from .text.words import quote
 
 
 def fixed_costs(data: Dataset, options: Options, n: int, notes: list[str]) -> Floats | None:

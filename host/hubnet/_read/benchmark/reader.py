@@ -5,12 +5,12 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
+from ..._model.roads import close_gaps
 from ..dataset import AP_FACTORS, Dataset, Doubt, Places, check_degrees
 from ..doubts import doubt_places
 from ..labels import Labels
 from ..likeness import find_distances
 from ..options import Options
-from ..roads import close_gaps
 from ..text.words import role, words
 from .choice import choose
 from .layouts import Reading

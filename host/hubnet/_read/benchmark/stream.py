@@ -11,11 +11,12 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
+from ..._model.names import quote
+from ..._model.roads import NO_ROUTE_HINT
 from .. import limits
-from ..roads import NO_ROUTE_HINT
 from ..text import notation
 from ..text.decoding import CHUNK
-from ..text.words import is_no_value, quote, role
+from ..text.words import is_no_value, role
 
 _PUNCTUATION = str.maketrans(dict.fromkeys(';|[]{}"', " "))
 _GROUP_MARK = re.compile(rf"(?<=\d)[{notation.GROUPING.strip(' ')}](?=\d{{3}}(?!\d))")

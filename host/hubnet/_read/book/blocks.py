@@ -8,12 +8,13 @@ import numpy as np
 
 from hubnet_reference.problem import Ints
 
+from ..._model.names import quote
 from ..table.grid import ALL, Grid
 from ..table.headings import LABELS, kind_of, list_kind
 from ..table.margins import cut_bottom, heads_a_matrix
 from ..table.nodes import is_node_table
 from ..table.records import find_header
-from ..text.words import TOTALS, is_no_value, quote, role, words
+from ..text.words import TOTALS, is_no_value, role, words
 
 _MOST_BLOCKS = 12
 

@@ -8,6 +8,7 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
+from ..._model.names import quote
 from ..dataset import Dataset, Doubt
 from ..likeness import find_distances
 from ..options import Options
@@ -17,7 +18,7 @@ from ..table.join import join, read_matrix
 from ..table.matrix import Matrix
 from ..table.nodes import Nodes, read_nodes
 from ..table.records import holds_both
-from ..text.words import Role, quote, words
+from ..text.words import Role, words
 from .sheets import Sheets, Tables, listed
 
 _MOST_TWINS = 3

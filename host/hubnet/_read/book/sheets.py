@@ -7,13 +7,14 @@ import numpy as np
 
 from hubnet_reference.errors import InputError
 
+from ..._model.names import quote
 from .. import limits
 from ..table.grid import Grid
 from ..table.headings import list_kind
 from ..table.nodes import is_node_table
 from ..table.records import find_header, value_columns
 from ..text.notation import is_number
-from ..text.words import ROLE_WORDS, Role, quote, role, words
+from ..text.words import ROLE_WORDS, Role, role, words
 from .blocks import split, titled
 
 _MOST_SHEETS = 200

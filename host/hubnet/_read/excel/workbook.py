@@ -10,11 +10,11 @@ from typing import Any
 
 from hubnet_reference.errors import InputError
 
+from ..._model.names import quote
 from .. import limits
 from ..dataset import Doubt
 from ..table.cells import batched, build_typed
 from ..table.grid import SAVE_FORMULAS, Grid
-from ..text.words import quote
 from .apart import read_apart
 from .archive import Archive
 from .formulas import unsaved_cells

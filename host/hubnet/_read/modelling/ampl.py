@@ -6,8 +6,7 @@ from itertools import pairwise
 
 from hubnet_reference.errors import InputError
 
-from ..labels import is_numbering
-from ..text.words import quote
+from ..._model.names import is_numbering, quote
 from .parameters import Data, Parameter, is_value, unquoted
 
 SIGN = re.compile(r"\A(?=.*?:=).*?^[ \t]*param\b", re.MULTILINE | re.DOTALL)

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from hubnet_reference.errors import InputError
 
+from ..._model.names import quote
 from .. import limits
-from ..text.words import quote
 from .parameters import Data, Parameter, unquoted
 
 _LABEL = r"""(?:"[^"\n]*"|'[^'\n]*'|[\w+-]+)"""

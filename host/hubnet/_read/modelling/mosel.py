@@ -5,7 +5,7 @@ import re
 
 from hubnet_reference.errors import InputError
 
-from ..text.words import quote
+from ..._model.names import quote
 from .parameters import Data, Parameter, is_points, is_value, unquoted
 
 SIGN = re.compile(r"""^[ \t]*['"]?\w{1,64}['"]?[ \t]*[:=]\s{0,200}\[""", re.MULTILINE)

@@ -8,11 +8,12 @@ import numpy as np
 
 from hubnet_reference.errors import InputError
 
+from ..._model.names import quote
 from .. import limits
 from ..table.cells import batched, build
 from ..table.grid import Grid
 from ..table.headings import kind_of
-from ..text.words import quote, role, words
+from ..text.words import role, words
 
 NODES = "the parameters of the nodes"
 _HEADINGS = {"f": "fixed cost", "fk": "fixed cost", "fc": "fixed cost", "xc": "x", "yc": "y"}

@@ -2,10 +2,10 @@
 
 from hubnet_reference.errors import InputError
 
+from ..._model.names import quote
 from .. import limits
 from ..dataset import Doubt
 from ..text.decoding import CHUNK
-from ..text.words import quote
 from . import ampl, gams, mosel
 from .parameters import Model
 

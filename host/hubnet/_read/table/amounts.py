@@ -8,9 +8,10 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
+from ..._model.names import is_numbering
 from .. import limits
 from ..benchmark.stream import Stream, describe
-from ..labels import Labels, is_numbering, label, locate, match
+from ..labels import Labels, label, locate, match
 from ..text import notation
 from .delimited import read_grid, sample
 from .grid import ALL, Grid

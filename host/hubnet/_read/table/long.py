@@ -9,11 +9,12 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats, Ints
 
+from ..._model.names import is_numbering, key, quote, unpadded
 from .. import limits
 from ..dataset import Doubt
-from ..labels import Labels, is_numbering, key, label, unpadded
+from ..labels import Labels, label
 from ..options import Options
-from ..text.words import CORNER_WORDS, Role, is_no_value, quote, words
+from ..text.words import CORNER_WORDS, Role, is_no_value, words
 from .grid import ALL, Grid
 from .margins import MOST_TITLES, note_title
 from .matrix import Matrix, amounts, fill_gaps

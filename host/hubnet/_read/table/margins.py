@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..text.words import TOTALS, quote, words
+from ..._model.names import quote
+from ..text.words import TOTALS, words
 from .grid import Grid
 from .headings import kind_of
 

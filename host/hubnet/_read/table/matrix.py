@@ -8,11 +8,12 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
+from ..._model.names import quote
+from ..._model.roads import NO_ROUTE_HINT, close_gaps
 from ..dataset import Places
 from ..labels import Labels
 from ..options import Options
-from ..roads import NO_ROUTE_HINT, close_gaps
-from ..text.words import Role, is_no_value, is_unknown, quote
+from ..text.words import Role, is_no_value, is_unknown
 from .grid import Grid
 
 

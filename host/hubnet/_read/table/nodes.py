@@ -14,10 +14,11 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats, Ints
 
+from ..._model.names import Names, is_numbering, key, quote
 from .. import limits
 from ..dataset import Doubt, Places, check_degrees
-from ..labels import Labels, Names, is_numbering, key, label
-from ..text.words import quote, yes_or_no
+from ..labels import Labels, label
+from ..text.words import yes_or_no
 from .cells import MOST_FIELDS
 from .grid import ALL, Grid, Mask
 from .headings import COSTS, LABELS, is_plainly_fixed, kind_of

@@ -5,11 +5,12 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
+from ..._model.names import Names, is_numbering, key, quote, unpadded
 from .. import limits
 from ..dataset import Doubt
-from ..labels import Names, is_numbering, key, label, unpadded
+from ..labels import label
 from ..options import Options
-from ..text.words import Role, quote
+from ..text.words import Role
 from .grid import Grid
 from .matrix import Matrix, fill_gaps
 

@@ -7,9 +7,9 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
 
+from ..._model.names import Names, key, quote
 from ..dataset import Doubt
-from ..labels import Labels, Names, key, locate
-from ..text.words import quote
+from ..labels import Labels, locate
 from .matrix import Matrix
 from .nodes import Nodes
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from hubnet_reference.errors import InputError
 
+from ..._model.names import key, quote
 from ..dataset import Doubt
-from ..labels import key
 from ..options import Options
-from ..text.words import DESTINATIONS, ORIGINS, Role, quote, words
+from ..text.words import DESTINATIONS, ORIGINS, Role, words
 from ..text.words import role as role_of
 from .cells import MOST_FIELDS
 from .grid import Grid

@@ -9,12 +9,13 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
 
+from ..._model.names import Names, is_numbering, key, quote
 from .. import limits
 from ..benchmark.layouts import is_count
 from ..dataset import Places, check_degrees
-from ..labels import Labels, Names, is_numbering, key, label, match
+from ..labels import Labels, label, match
 from ..options import Options
-from ..text.words import CORNER_WORDS, ORIGINS, TOTALS, Role, is_no_value, quote, words
+from ..text.words import CORNER_WORDS, ORIGINS, TOTALS, Role, is_no_value, words
 from .grid import ALL, Grid, Mask
 from .margins import MOST_TITLES, cut_coordinates, cut_sums, note_title
 from .matrix import Matrix, amounts, fill_gaps

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from hubnet_reference.errors import InputError
 
+from ..._model.names import quote
 from .. import limits
 from ..options import File
-from .words import quote
 
 CHUNK = 1 << 18
 

@@ -9,7 +9,7 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
-from .words import quote
+from ..._model.names import quote
 
 GROUPING = " \xa0\u202f\u2009'’"
 

@@ -57,8 +57,3 @@ def is_no_value(text: str) -> bool:
 def yes_or_no(text: str) -> bool | None:
     said = text.strip().casefold()
     return True if said in _YES else False if said in _NO else None
-
-
-def quote(text: str) -> str:
-    """A file's text, made short and safe to print."""
-    return repr(text if len(text) <= 40 else text[:39] + "…")

@@ -9,9 +9,7 @@ from typing import cast
 
 from hubnet_reference.errors import InputError
 
-from .labels import Names, key, unpadded
-from .options import Node
-from .text.words import quote
+from .names import Names, Node, key, quote, unpadded
 
 
 class Directory:
