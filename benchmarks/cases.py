@@ -94,7 +94,7 @@ def read_problem(data: Path, arguments: str) -> Problem:
     for flag, value in zip(words[::2], words[1::2], strict=True):
         name = flag.removeprefix("--").replace("-", "_")
         options[name] = data / value if "/" in value else kinds.get(name, float)(value)
-    return read(file, **options).problem
+    return read(file, **options).numbers
 
 
 def made_up_problems(count: int = 300) -> dict[str, Problem]:

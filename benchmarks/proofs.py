@@ -162,7 +162,7 @@ def _judged(cases: Iterable[tuple[Problem, float]], rounds: int | None) -> list[
 def _turkish(data: Path) -> Iterator[Problem]:
     flows, distances = (data / f"turkey/TurkishNetwork{name}.csv" for name in ("Flow", "Dist"))
     for alpha, hubs in itertools.product((0.2, 0.4, 0.6, 0.8, 0.9, 1.0), range(3, 9)):
-        yield read(flows=flows, distances=distances, alpha=alpha, hubs=hubs).problem
+        yield read(flows=flows, distances=distances, alpha=alpha, hubs=hubs).numbers
 
 
 def capacities_table(data: Path) -> str:

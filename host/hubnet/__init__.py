@@ -14,7 +14,9 @@ from types import ModuleType as _ModuleType
 from hubnet_reference.errors import DeviceError, InputError
 
 from ._answer.result import Result
-from ._model.problem import Problem, read
+from ._model.problem import Problem
+from ._read import read
+from ._read.example import example
 from ._solve.evaluate import evaluate
 from ._solve.solver import Solver, solve
 from ._sweep.api import sweep
@@ -26,6 +28,7 @@ __all__ = [
     "Result",
     "Solver",
     "evaluate",
+    "example",
     "read",
     "solve",
     "sweep",

@@ -156,5 +156,5 @@ def read_any(file=None, **options):
 
 def assert_holds(instance, expected):
     # A workbook keeps 16 digits.
-    np.testing.assert_allclose(instance.problem.flows, expected.flows, rtol=1e-14)
-    np.testing.assert_allclose(instance.problem.distances, expected.distances, rtol=1e-14)
+    np.testing.assert_allclose(instance.numbers.flows, expected.flows, rtol=1e-14)
+    np.testing.assert_allclose(instance.numbers.distances, expected.distances, rtol=1e-14)

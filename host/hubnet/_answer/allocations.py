@@ -11,8 +11,7 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
 
-from .._model.lookup import Node, directory_of
-from .._model.names import key, quote
+from .._model.names import Node, key, quote
 from .._model.problem import Data, Problem
 from .._read import Options
 from .._read.files import open_table
@@ -66,13 +65,13 @@ def _is_counted(series: Any) -> bool:
 
 def _indices(problem: Problem, pairs: Pairs) -> Ints:
     """A site without flows may be left out, since today's network seldom lists new sites."""
-    core, directory = problem._instance.problem, directory_of(problem._instance)
-    busy = (core.sent > 0) | (core.received > 0)
-    miscounted = f"the allocation has {len(pairs)} nodes but the problem has {core.n}"
-    if not max(1, busy.sum()) <= len(pairs) <= core.n:
+    numbers, directory = problem.numbers, problem.directory
+    busy = (numbers.sent > 0) | (numbers.received > 0)
+    miscounted = f"the allocation has {len(pairs)} nodes but the problem has {numbers.n}"
+    if not max(1, busy.sum()) <= len(pairs) <= numbers.n:
         raise InputError(miscounted)
-    hub_of = np.full(core.n, -1)
-    ends = directory.settle([end for pair in pairs for end in pair])
+    hub_of = np.full(numbers.n, -1)
+    ends = directory.resolve([end for pair in pairs for end in pair])
     for node, hub in zip(ends[::2], ends[1::2], strict=True):
         index = directory.find(node)
         if hub_of[index] >= 0:
@@ -82,7 +81,7 @@ def _indices(problem: Problem, pairs: Pairs) -> Ints:
     for node in np.flatnonzero(left_out & busy).tolist():
         raise InputError(f"{miscounted}: {directory.label(node)} has no hub")
     # Such a site is a hub if a node uses it. If not, its hub makes no difference to the cost.
-    hub_of[left_out] = hubs[core.distances[np.ix_(left_out, hubs)].argmin(1)]
+    hub_of[left_out] = hubs[numbers.distances[np.ix_(left_out, hubs)].argmin(1)]
     hub_of[hubs[left_out[hubs]]] = hubs[left_out[hubs]]
     return hub_of
 
@@ -124,7 +123,7 @@ def _from_table(grid: Grid, problem: Problem) -> Pairs:
         raise InputError(f"{grid.source} is too large to be an allocation of {problem.n} nodes")
     if grid.height == 1 and grid.width == problem.n:
         return list(enumerate(grid.names(), 1))
-    knows = directory_of(problem._instance).knows
+    knows = problem.directory.knows
     # A title may stand above the headings.
     top = next((row for row in range(grid.height) if "hub" in map(key, grid.row(row))), 0)
     if knows("hub"):

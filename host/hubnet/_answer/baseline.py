@@ -7,7 +7,6 @@ import numpy as np
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
 
-from .._model.lookup import directory_of
 from .._model.problem import Problem
 from .._model.roads import ways_round
 from .allocations import Allocation, blaming, read_allocation
@@ -30,37 +29,35 @@ def read_baseline(problem: Problem, allocation: Allocation | None) -> Baseline |
 
 def cost_baseline(problem: Problem, allocation: Ints) -> Baseline:
     """It may have any hubs. A missing road has no length, so it is charged as the way round."""
-    core = replace(
-        problem._instance.problem, hubs=None, required=frozenset(), forbidden=frozenset()
-    )
-    core.check(allocation)
+    numbers = replace(problem.numbers, hubs=None, required=frozenset(), forbidden=frozenset())
+    numbers.check(allocation)
     warnings = [f"in the baseline, {breach}" for breach in breaches(problem, allocation)]
-    if legs := core.banned_legs(allocation):
-        distances, label = ways_round(core), directory_of(problem._instance).label
+    if legs := numbers.banned_legs(allocation):
+        distances, label = ways_round(numbers), problem.directory.label
         for start, end in legs:
             if np.isinf(distances[start, end]):
                 raise InputError(
                     f"flow goes from {label(start)} to {label(end)}, but no route joins them, so "
                     "there is no cost to compare with"
                 )
-        core = replace(core, distances=distances, banned=np.isinf(distances))
+        numbers = replace(numbers, distances=distances, banned=np.isinf(distances))
         warnings[-1] += "; its cost is that of the shortest way round"
-    return Baseline(allocation, core.cost(allocation).total, tuple(warnings))
+    return Baseline(allocation, numbers.cost(allocation).total, tuple(warnings))
 
 
 def breaches(problem: Problem, allocation: Ints) -> list[str]:
     """A clause for each hub that is overfull, and then one for the banned roads that are used."""
-    core, label = problem._instance.problem, directory_of(problem._instance).label
+    numbers, label = problem.numbers, problem.directory.label
     found = []
-    if core.capacities is not None:
-        loads, unit = core.loads(allocation), problem._instance.flow_divisor
-        for hub in np.flatnonzero(loads > core.limits).tolist():
+    if numbers.capacities is not None:
+        loads, unit = numbers.loads(allocation), problem.origin.flow_divisor
+        for hub in np.flatnonzero(loads > numbers.limits).tolist():
             # In the units of the user's files, in which the capacity would be mended.
-            load, capacity = unit * loads[hub], unit * core.capacities[hub]
+            load, capacity = unit * loads[hub], unit * numbers.capacities[hub]
             found.append(
                 f"hub {label(hub)} is overfull by {quantity(load - capacity)}, with a load of "
                 f"{quantity(load)} against a capacity of {quantity(capacity)}"
             )
-    if legs := [f"from {label(a)} to {label(b)}" for a, b in core.banned_legs(allocation)]:
+    if legs := [f"from {label(a)} to {label(b)}" for a, b in numbers.banned_legs(allocation)]:
         found.append(f"flow goes where there is no road: {listed(legs, _MOST_ROADS_NAMED)}")
     return found

@@ -1,6 +1,6 @@
 """What a result holds: a network, its cost, and how it was found. `_output` presents it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -30,6 +30,15 @@ class Differences(NamedTuple):
     moved: list[int]  # those with flows whose hub is another
 
 
+class Workings(NamedTuple):
+    """What the report and the warnings need to know of a run, besides the public fields."""
+
+    ending: str | None = None  # why the device ended the run, as `_devices.base.Ending`
+    own_rounds: int | None = None  # of the run that found the answer; `rounds` has every run's
+    only_bound_stopped: bool = False  # the search had ended by itself when the run was `stopped`
+    baseline: Baseline | None = None
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Findings:
     """The data of a `Result`. Fields that do not apply to the method are None."""
@@ -51,14 +60,11 @@ class Findings:
     warnings: tuple[str, ...] = ()  # every doubt about this answer, `warning` among them
     seconds: float | None = None
     history: tuple[tuple[int, float], ...] = ()  # round, best cost by then
-    _ending: str | None = None  # why the device ended the run, as `_devices.base.Ending`
-    _own_rounds: int | None = None  # of the run that found the answer; `rounds` has every run's
-    _only_bound_stopped: bool = False  # the search had ended by itself when the run was `stopped`
-    _baseline: Baseline | None = None
+    workings: Workings = field(default_factory=Workings)  # for hubnet's own modules; not public
 
     def __post_init__(self) -> None:
-        every = (self.warning, *self.problem._instance.warnings, *self.warnings)
-        every += self._baseline.warnings if self._baseline else ()
+        every = (self.warning, *self.problem.origin.warnings, *self.warnings)
+        every += self.workings.baseline.warnings if self.workings.baseline else ()
         object.__setattr__(self, "warnings", tuple(dict.fromkeys(filter(None, every))))
 
     @property
@@ -83,23 +89,25 @@ class Findings:
     @property
     def loads(self) -> tuple[float, ...] | None:
         """If hubs have capacities, the flow that starts at each hub's nodes, in `hubs`' order."""
-        core = self.problem._instance.problem
-        return None if core.capacities is None else self._at_hubs(core.loads(self._indices))
+        numbers = self.problem.numbers
+        return (
+            None if numbers.capacities is None else self._at_hubs(numbers.loads(hub_indices(self)))
+        )
 
     @property
     def capacities(self) -> tuple[float, ...] | None:
         """The limit of each of the `loads`."""
-        capacities = self.problem._instance.problem.capacities
+        capacities = self.problem.numbers.capacities
         return None if capacities is None else self._at_hubs(capacities)
 
     @property
     def baseline_cost(self) -> float | None:
-        return self._baseline.cost if self._baseline else None
+        return self.workings.baseline.cost if self.workings.baseline else None
 
     @property
     def saving(self) -> float | None:
         """What this network saves against the baseline. It is negative if this one is dearer."""
-        return self._baseline.cost - self.cost if self._baseline else None
+        return self.workings.baseline.cost - self.cost if self.workings.baseline else None
 
     @property
     def gap(self) -> float | None:
@@ -108,29 +116,16 @@ class Findings:
             return None
         return max(0.0, 1 - self.bound / self.cost) if self.cost else 0.0
 
-    @property
-    def _indices(self) -> Ints:
-        return np.array(self.allocation) - 1
-
     def _at_hubs(self, values: Floats) -> tuple[float, ...]:
         return tuple(values[np.array(self.hubs) - 1].tolist())
 
-    @property
-    def _differences(self) -> Differences | None:
-        if self._baseline is None:
-            return None
-        core, before = self.problem._instance.problem, self._baseline.allocation
-        old, new = set((before + 1).tolist()), set(self.hubs)
-        moved = (before != self._indices) & ((core.sent > 0) | (core.received > 0))
-        return Differences(sorted(new - old), sorted(old - new), (moved.nonzero()[0] + 1).tolist())
-
     @cached_property
     def _cost(self) -> Cost:
-        return self.problem._instance.problem.cost(self._indices)
+        return self.problem.numbers.cost(hub_indices(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `hubnet solve --json` prints."""
-        core, names = self.problem._instance.problem, self.problem.names
+        numbers, names = self.problem.numbers, self.problem.names
         run = ("method", "device", "seed", "rounds", "rounds_to_best", "cycles", "cycles_to_best")
         ending = ("upload_bytes", "bound", "gap", "proved", "stopped", "warning", "seconds")
         entries = {
@@ -146,18 +141,32 @@ class Findings:
             "names": names and list(names),
             "baseline_cost": self.baseline_cost,
             "saving": self.saving,
-            **(differences._asdict() if (differences := self._differences) else {}),
+            **(changes._asdict() if (changes := differences(self)) else {}),
             **{name: getattr(self, name) for name in run + ending},
             "warnings": list(self.warnings) or None,
             "problem": {
-                "nodes": core.n,
-                "alpha": core.alpha,
-                "collect": core.collect,
-                "distribute": core.distribute,
-                "hubs": core.hubs,
-                "require": sorted(node + 1 for node in core.required),
-                "forbid": sorted(node + 1 for node in core.forbidden),
+                "nodes": numbers.n,
+                "alpha": numbers.alpha,
+                "collect": numbers.collect,
+                "distribute": numbers.distribute,
+                "hubs": numbers.hubs,
+                "require": sorted(node + 1 for node in numbers.required),
+                "forbid": sorted(node + 1 for node in numbers.forbidden),
             },
             "notes": list(self.problem.notes),
         }
         return {name: value for name, value in entries.items() if value is not None}
+
+
+def hub_indices(result: Findings) -> Ints:
+    """Each node's hub, numbered from 0."""
+    return np.array(result.allocation) - 1
+
+
+def differences(result: Findings) -> Differences | None:
+    if result.workings.baseline is None:
+        return None
+    numbers, before = result.problem.numbers, result.workings.baseline.allocation
+    old, new = set((before + 1).tolist()), set(result.hubs)
+    moved = (before != hub_indices(result)) & ((numbers.sent > 0) | (numbers.received > 0))
+    return Differences(sorted(new - old), sorted(old - new), (moved.nonzero()[0] + 1).tolist())

@@ -7,8 +7,8 @@ from typing import Any
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
-from .._read import Instance
-from .findings import Findings
+from .._model.problem import Problem
+from .findings import Findings, hub_indices
 from .sheets import node_columns
 from .traffic import Traffic, spokes
 
@@ -16,21 +16,20 @@ Json = dict[str, Any]
 Position = list[float]  # longitude, then latitude
 
 
-def check_geographic(instance: Instance) -> Floats:
+def check_geographic(problem: Problem) -> Floats:
     """Return the coordinates, or say why they cannot go on the globe."""
-    if instance.coordinates is None or not instance.geographic:
+    if problem.coordinates is None or not problem.geographic:
         raise InputError(
             "GeoJSON needs each place's latitude and longitude; give a --node-table with those "
             "columns, or --geographic if a benchmark file's coordinates are degrees"
         )
-    return instance.coordinates
+    return problem.coordinates
 
 
 def feature_collection(result: Findings) -> Json:
     """`hubnet` is what the standard calls a foreign member. It holds our format's version."""
-    instance = result.problem._instance
-    positions = [[math.remainder(x, 360), y] for x, y in check_geographic(instance).tolist()]
-    traffic = Traffic.of(instance.problem, result._indices)
+    positions = [[math.remainder(x, 360), y] for x, y in check_geographic(result.problem).tolist()]
+    traffic = Traffic.of(result.problem.numbers, hub_indices(result))
     about = {"format": "hubnet-geojson", "version": 1, "cost": result.cost}
     return {
         "type": "FeatureCollection",
@@ -54,7 +53,7 @@ def _places(result: Findings, positions: list[Position], traffic: Traffic) -> It
 
 
 def _links(result: Findings, positions: list[Position], traffic: Traffic) -> Iterator[Json]:
-    core, names = result.problem._instance.problem, result.problem.names
+    numbers, names = result.problem.numbers, result.problem.names
 
     def link(kind: str, start: int, end: int, forward: float, back: float) -> Json:
         properties = {"kind": kind, "from": int(start) + 1, "to": int(end) + 1}
@@ -64,9 +63,9 @@ def _links(result: Findings, positions: list[Position], traffic: Traffic) -> Ite
         properties |= {name: float(flow) for name, flow in flows.items()}
         return _feature(_line(positions[start], positions[end]), properties)
 
-    hub = result._indices
-    for node in spokes(core, hub):
-        yield link("spoke", node, hub[node], core.sent[node], core.received[node])
+    hub = hub_indices(result)
+    for node in spokes(numbers, hub):
+        yield link("spoke", node, hub[node], numbers.sent[node], numbers.received[node])
     hubs, _, between = traffic
     for a, b in traffic.trunks():
         yield link("trunk", hubs[a], hubs[b], between[a, b], between[b, a])

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._model.lookup import directory_of
-from .findings import Findings
+from .findings import Findings, differences, hub_indices
 from .text import amount, at_most, columns, counted, listed, printable, quantity, sentence
 from .traffic import Traffic, node_costs
 
@@ -36,9 +35,9 @@ def answer(result: Findings) -> str:
 
 def hub_table(result: Findings) -> list[list[str]]:
     """Headings, and a row for each hub. A hub's cost is that of all its places."""
-    core, label = result.problem._instance.problem, directory_of(result.problem._instance).label
-    traffic = Traffic.of(core, result._indices)
-    costs = np.bincount(traffic.cluster, sum(node_costs(core, result._indices).values()))
+    numbers, label = result.problem.numbers, result.problem.directory.label
+    traffic = Traffic.of(numbers, hub_indices(result))
+    costs = np.bincount(traffic.cluster, sum(node_costs(numbers, hub_indices(result)).values()))
     table = {
         "hub": [printable(label(hub)) for hub in traffic.hubs],
         "places": [f"{count:,}" for count in traffic.places],
@@ -85,13 +84,13 @@ class _Lists:
     """The parts of the report that list nodes. It remembers whether it has left any out."""
 
     def __init__(self, result: Findings) -> None:
-        self._result, self._core = result, result.problem._instance.problem
-        self._label = directory_of(result.problem._instance).label
+        self._result, self._numbers = result, result.problem.numbers
+        self._label = result.problem.directory.label
         self.shortened = False
 
     def served(self) -> str:
-        allocation = self._result._indices
-        traffic = Traffic.of(self._core, allocation)
+        allocation = hub_indices(self._result)
+        traffic = Traffic.of(self._numbers, allocation)
         hubs = traffic.hubs[_shown(self._result, traffic)]
         self.shortened |= len(hubs) < len(traffic.hubs)
         lines = []
@@ -103,23 +102,23 @@ class _Lists:
 
     def saving(self) -> str:
         result, label = self._result, self._label
-        if not (result._baseline and (differences := result._differences)):
+        if not (result.workings.baseline and (changes := differences(result))):
             return ""
-        before, cost, _ = result._baseline
+        before, cost, _ = result.workings.baseline
         saving = cost - result.cost
         share = f" ({abs(saving) / cost:.2%}{' dearer' if saving < 0 else ''})" if cost else ""
         lines = _figures({"baseline": cost, "saving": saving}, max(cost, result.cost))
         lines[-1] += share
-        for title, hubs in ("hubs opened", differences.opened), ("hubs closed", differences.closed):
+        for title, hubs in ("hubs opened", changes.opened), ("hubs closed", changes.closed):
             names = self._busiest({hub - 1: label(hub - 1) for hub in hubs})
             lines.append(_wrapped(f"{title}: {names or 'none'}"))
         moves: dict[tuple[int, int], list[int]] = {}
-        for node in np.array(differences.moved, dtype=int) - 1:
+        for node in np.array(changes.moved, dtype=int) - 1:
             moves.setdefault((before[node], result.allocation[node] - 1), []).append(node)
-        count = len(differences.moved)
+        count = len(changes.moved)
         lines.append(f"  {counted(count, 'place')} {'moves' if count == 1 else 'move'}")
         largest = sorted(moves.items(), key=lambda move: (-len(move[1]), move[0]))
-        most = len(moves) if self._core.n <= _MOST_NAMED_IN_FULL else _MOST_NAMES
+        most = len(moves) if self._numbers.n <= _MOST_NAMED_IN_FULL else _MOST_NAMES
         for (old, new), nodes in largest[:most]:
             way = printable(f"from {label(old)} to {label(new)}")
             names = self._busiest({node: label(node) for node in nodes})
@@ -132,8 +131,8 @@ class _Lists:
     def _busiest(self, labels: dict[int, str]) -> str:
         """All the nodes in order, or if they are too many, those with the most flow."""
         nodes, most = list(labels), len(labels)
-        if self._core.n > _MOST_NAMED_IN_FULL and most > _MOST_NAMES:
-            nodes.sort(key=lambda node: -self._core.sent[node] - self._core.received[node])
+        if self._numbers.n > _MOST_NAMED_IN_FULL and most > _MOST_NAMES:
+            nodes.sort(key=lambda node: -self._numbers.sent[node] - self._numbers.received[node])
             most, self.shortened = _MOST_NAMES, True
         # Lines break between nodes, never within a name. No printable text holds a NUL.
         return listed([printable(labels[node]).replace(" ", "\0") for node in nodes], most)
@@ -162,11 +161,11 @@ def _figures(amounts: dict[str, float], scale: float) -> list[str]:
 
 def _run(result: Findings) -> str:
     lines = [] if result.method is None else [_found(result)]
-    if result.stopped and not result._only_bound_stopped:
+    if result.stopped and not result.workings.only_bound_stopped:
         lines.append(f"{_STOPS[result.stopped].capitalize()}: this is the best network so far")
-    elif result._ending:
-        lines.append(_ENDINGS[result._ending])
-    if result.stopped and result._only_bound_stopped:
+    elif result.workings.ending:
+        lines.append(_ENDINGS[result.workings.ending])
+    if result.stopped and result.workings.only_bound_stopped:
         lines.append(f"The bound was {_STOPS[result.stopped]}, and might have risen further")
     if result.proved:
         lines.append("Proved optimal")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .findings import Findings
+from .findings import Findings, hub_indices
 from .tables import Cell, Table
 from .traffic import node_costs
 
@@ -17,13 +17,14 @@ def result_sheets(result: Findings) -> dict[str, Table]:
 
 
 def node_columns(result: Findings) -> Columns:
-    core, hub, names = result.problem._instance.problem, result._indices, result.problem.names
-    node = np.arange(core.n)
-    before = result._baseline.allocation.tolist() if result._baseline else None
+    numbers, hub, names = result.problem.numbers, hub_indices(result), result.problem.names
+    node = np.arange(numbers.n)
+    baseline = result.workings.baseline
+    before = baseline.allocation.tolist() if baseline else None
 
     def only_hubs(values: Sequence[float] | None) -> list[float | None] | None:
         by_hub = dict(zip(result.hubs, values, strict=True)) if values else None
-        return [by_hub.get(number) for number in range(1, core.n + 1)] if by_hub else None
+        return [by_hub.get(number) for number in range(1, numbers.n + 1)] if by_hub else None
 
     distances = result.problem.distances[node, hub].tolist()
     return _present(
@@ -32,9 +33,9 @@ def node_columns(result: Findings) -> Columns:
         hub=list(result.allocation),
         hub_name=names and [names[k] for k in hub],
         distance_to_hub=[distance if distance < np.inf else None for distance in distances],
-        sent=core.sent.tolist(),
-        received=core.received.tolist(),
-        **{part: costs.tolist() for part, costs in node_costs(core, hub).items()},
+        sent=numbers.sent.tolist(),
+        received=numbers.received.tolist(),
+        **{part: costs.tolist() for part, costs in node_costs(numbers, hub).items()},
         load=only_hubs(result.loads),
         capacity=only_hubs(result.capacities),
         baseline_hub=before and [k + 1 for k in before],
@@ -43,16 +44,16 @@ def node_columns(result: Findings) -> Columns:
 
 
 def _hub_columns(result: Findings) -> Columns:
-    core = result.problem._instance.problem
+    numbers = result.problem.numbers
     hubs = np.array(result.hubs) - 1
-    serves = result._indices == hubs[:, None]
+    serves = hub_indices(result) == hubs[:, None]
     return _present(
         hub=list(result.hubs),
         name=result.hub_names,
         nodes=serves.sum(1).tolist(),
-        collected=(serves @ core.sent).tolist(),
-        distributed=(serves @ core.received).tolist(),
-        fixed=core.fixed_costs[hubs].tolist(),
+        collected=(serves @ numbers.sent).tolist(),
+        distributed=(serves @ numbers.received).tolist(),
+        fixed=numbers.fixed_costs[hubs].tolist(),
         load=result.loads,
         capacity=result.capacities,
     )

@@ -38,22 +38,26 @@ def _is_settled(result: Result) -> bool:
 
 
 def _doubts(result: Result) -> Iterator[str]:
-    core = result.problem._instance.problem
-    was_asked_for = core.hubs is not None or len(core.required) == core.n or not result.method
-    if len(result.hubs) == core.n > 1 and not was_asked_for:
+    numbers = result.problem.numbers
+    was_asked_for = numbers.hubs or len(numbers.required) == numbers.n or not result.method
+    if len(result.hubs) == numbers.n > 1 and not was_asked_for:
         yield (
             "every node is a hub, so the fixed costs may be too small for the units of the flows "
             "and distances; check --fixed-cost, --normalize and --distance-scale, or give --hubs"
         )
-    search_stopped = result.stopped and not result._only_bound_stopped
-    if result._ending == "cap" and result._own_rounds and not (search_stopped or result.proved):
+    search_stopped = result.stopped and not result.workings.only_bound_stopped
+    if (
+        result.workings.ending == "cap"
+        and result.workings.own_rounds
+        and not (search_stopped or result.proved)
+    ):
         yield (
             "the search reached its cap with too little evidence that this is the best network; "
-            f"to look further give --rounds {4 * result._own_rounds} or more, or use "
+            f"to look further give --rounds {4 * result.workings.own_rounds} or more, or use "
             "--method exact for a proof"
         )
-    is_unjudged = result._ending == "evidence" and result.gap is None
-    if is_unjudged and core.n > _FEW_NODES and (share := core.missing_share) >= _MANY_MISSING:
+    is_unjudged = result.workings.ending == "evidence" and result.gap is None
+    if is_unjudged and numbers.n > _FEW_NODES and (share := numbers.missing_share) >= _MANY_MISSING:
         yield (
             f"{share:.0%} of the roads are missing, and on such maps the search cannot tell "
             "whether it has missed the best network; check with --bound or --method exact"
@@ -63,7 +67,7 @@ def _doubts(result: Result) -> Iterator[str]:
 
 
 def _advice(result: Result) -> str:
-    if result.stopped and not result._only_bound_stopped and result.method != "exact":
+    if result.stopped and not result.workings.only_bound_stopped and result.method != "exact":
         return (
             "the search was cut short and left no time for the bound, so let it end, or judge the "
             "saved result with `hubnet evaluate --bound`"

@@ -7,8 +7,7 @@ import click
 
 from .._answer.report import understood
 from .._answer.result import SUFFIXES
-from .._model.problem import Problem
-from .._solve import evaluate as _evaluate
+from .._solve.evaluate import evaluate as evaluate_network
 from .._solve.solver import check_time_limit
 from . import flags
 from .solve import present
@@ -30,8 +29,6 @@ from .terminal import Watcher, say
 @flags.answers
 def evaluate(
     allocation: str,
-    require: tuple[str, ...],
-    forbid: tuple[str, ...],
     bound: bool | None,
     time_limit: float | None,
     baseline: str | None,
@@ -43,10 +40,10 @@ def evaluate(
     """Cost your own network, or a saved result, against an instance."""
     check_time_limit(time_limit)
     flags.check_outputs([allocation, baseline, *given.values()], out, SUFFIXES, map_)
-    problem = Problem._of(flags.open_source(**given).instance(to_solve=False), require, forbid)
+    problem = flags.open_source(**given).problem(to_solve=False)
     flags.check_drawable(problem, out)
     with Watcher("bound") as watch:
-        result = _evaluate.evaluate(
+        result = evaluate_network(
             problem,
             flags.allocation(allocation, problem),
             baseline=None if baseline is None else flags.allocation(baseline, problem),

@@ -89,7 +89,7 @@ def check_outputs(
 def check_drawable(problem: Problem, out: Path | None) -> None:
     """Refuse now a GeoJSON file that the problem has no coordinates for."""
     if out and out.suffix.lower() == ".geojson":
-        check_geographic(problem._instance)
+        check_geographic(problem)
 
 
 def allocation(text: str, problem: Problem) -> Allocation:

@@ -8,7 +8,7 @@ from hubnet_reference.paper.equations import TABLE_1, TABLE_1_NODES, PrintedCase
 
 from .._answer.text import columns
 from .._model.problem import Problem
-from .._read import Instance, Source
+from .._read import Source
 from .._solve.solver import Solver, solve
 
 Row = dict[str, Any]
@@ -20,12 +20,12 @@ _PRINTED_TO = 0.02  # the paper's optima are cut to two decimals, some of them d
 
 
 def notes(source: Source) -> list[str]:
-    first = _instance(source, TABLE_1[0]).notes
+    first = _problem(source, TABLE_1[0]).notes
     return [*first, "that is the first case; the paper sets the nodes, factors and costs of each"]
 
 
-def _instance(source: Source, case: PrintedCase) -> Instance:
-    return source.instance(
+def _problem(source: Source, case: PrintedCase) -> Problem:
+    return source.problem(
         nodes=TABLE_1_NODES,
         normalize=True,
         alpha=case.alpha,
@@ -38,14 +38,14 @@ def _instance(source: Source, case: PrintedCase) -> Instance:
 def rows(source: Source, solver: Solver, seed: int) -> Iterator[Row]:
     """A row for each case. Gaps are per cent above the optimum that `exact` proves."""
     for case in TABLE_1:
-        problem = Problem._of(_instance(source, case))
+        problem = _problem(source, case)
         costs = {
             method: solver.solve(problem, method=method, seed=seed).cost for method in _NETWORKS
         }
         costs["sa"] = solve(problem, method="sa", seed=seed).cost
-        core = problem._instance.problem
-        literal = literal_hn(core, star=False, seed=seed)
-        costs["literal-hn"] = core.cost(literal.allocation).total
+        numbers = problem.numbers
+        literal = literal_hn(numbers, star=False, seed=seed)
+        costs["literal-hn"] = numbers.cost(literal.allocation).total
         optimum = solve(problem, method="exact")
         if not optimum.proved:
             raise DeviceError(f"HiGHS proved no optimum for α = {case.alpha:g}")

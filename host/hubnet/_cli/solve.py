@@ -9,7 +9,6 @@ import click
 
 from .._answer.report import understood
 from .._answer.result import SUFFIXES, Result
-from .._model.problem import Problem
 from .._solve.bound import is_quick
 from .._solve.solver import Solver, check_run
 from . import flags
@@ -27,8 +26,6 @@ from .terminal import Watcher, deliver, say
 @flags.answers
 @click.option("--plot", type=flags.PATH, metavar="FILE", help="Plot cost by round: .png or .svg.")
 def solve(
-    require: tuple[str, ...],
-    forbid: tuple[str, ...],
     method: str,
     rounds: int | None,
     time_limit: float | None,
@@ -49,7 +46,7 @@ def solve(
     """
     check_run(method, device, seed, rounds, time_limit)
     flags.check_outputs([baseline, *given.values()], out, SUFFIXES, map_, plot)
-    problem = Problem._of(flags.open_source(**given).instance(), require, forbid)
+    problem = flags.open_source(**given).problem()
     flags.check_drawable(problem, out)
     if not as_json:
         say(understood(problem.notes) + "\n")  # now, so that a misreading costs no long run

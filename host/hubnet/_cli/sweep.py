@@ -10,7 +10,6 @@ import click
 
 from .._answer import tables
 from .._answer.report import understood
-from .._model.problem import Problem
 from .._sweep import table
 from .._sweep.api import Sweep
 from .._sweep.plot import draw_sweep
@@ -48,8 +47,6 @@ def sweep(
     hubs: tuple[int, ...] | None,
     capacities: tuple[float | str, ...] | None,
     seeds: tuple[int, ...],
-    require: tuple[str, ...],
-    forbid: tuple[str, ...],
     method: str,
     rounds: int | None,
     time_limit: float | None,
@@ -74,7 +71,7 @@ def sweep(
     source = flags.open_source(**given)
     lists = {"alpha": alphas, "fixed_cost": costs, "hubs": hubs, "capacity": capacities}
     work = Sweep(
-        lambda **values: Problem._of(source.instance(**values), require, forbid),
+        source.problem,
         {name: values for name, values in lists.items() if values},
         seeds,
         spread,

@@ -9,14 +9,27 @@ from typing import cast
 
 from hubnet_reference.errors import InputError
 
-from .names import Names, Node, key, quote, unpadded
+from .names import Names, Node, Nodes, key, quote, unpadded
 
 
 class Directory:
     """The nodes of one problem. It is asked in a user's terms and answers with indices from 0."""
 
-    def __init__(self, n: int, names: Names | None, aliases: Iterable[Names] = ()) -> None:
+    def __init__(
+        self,
+        n: int,
+        names: Names | None,
+        aliases: Iterable[Names] = (),
+        *,
+        counts_from_zero: bool = False,
+    ) -> None:
+        """`aliases` are other names, such as codes. Some files call their first node 0, not 1."""
         self._n, self._names, self._aliases = n, names or (), tuple(aliases)
+        self._counts_from_zero = counts_from_zero
+
+    @property
+    def names(self) -> Names | None:
+        return self._names or None
 
     @cached_property
     def _by_name(self) -> dict[str, int]:
@@ -56,11 +69,11 @@ class Directory:
             )
         return named
 
-    def find_all(self, nodes: Node | Iterable[Node]) -> frozenset[int]:
+    def find_all(self, nodes: Nodes) -> frozenset[int]:
         """Text may list several nodes with commas, unless it is a name with a comma in it."""
         return frozenset(map(self.find, self._each(nodes)))
 
-    def settle(self, nodes: Sequence[Node]) -> Sequence[Node]:
+    def resolve(self, nodes: Sequence[Node]) -> Sequence[Node]:
         """One file's nodes, as numbers if the file plainly goes by names.
 
         Alone, the site code `7` could be a node's number. It is not, in a file in which every
@@ -72,12 +85,6 @@ class Directory:
             return nodes
         return [self._by_name[text] + 1 for text in texts]
 
-    def all_but(self, candidates: Node | Iterable[Node]) -> frozenset[int]:
-        found = self.find_all(candidates)
-        if not found:
-            raise InputError("the list of candidates is empty, so no node may be a hub")
-        return frozenset(range(self._n)) - found
-
     def knows(self, text: str) -> bool:
         """Whether the text is a node or a list of nodes."""
         try:
@@ -86,9 +93,9 @@ class Directory:
             return False
         return True
 
-    def doubts(self, flag: str, nodes: Node | Iterable[Node]) -> tuple[str, ...]:
-        """For files that count from 0: a warning if a node is given by a bare number."""
-        for node in self._each(nodes):
+    def numbering_warnings(self, flag: str, nodes: Nodes) -> tuple[str, ...]:
+        """A warning, if `flag` gives a bare number and the files count their nodes from 0."""
+        for node in self._each(nodes) if self._counts_from_zero else ():
             text = str(node).strip()
             if text.isdecimal() and key(text) not in self._by_name:
                 number = self.find(node) + 1
@@ -108,7 +115,7 @@ class Directory:
             return f"{quote(self._names[number - 1])}, and not their node {number}"
         return f"the files' node {number - 1}"
 
-    def _each(self, nodes: Node | Iterable[Node]) -> Iterator[Node]:
+    def _each(self, nodes: Nodes) -> Iterator[Node]:
         is_many = isinstance(nodes, Iterable) and not isinstance(nodes, str)
         for node in cast(Iterable[Node], nodes if is_many else [nodes]):
             if isinstance(node, str) and key(node) not in self._by_name:

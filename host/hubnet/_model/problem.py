@@ -2,10 +2,10 @@
 
 import copy
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Integral
 from os import PathLike
-from typing import Any, Protocol, Self, TypedDict, Unpack
+from typing import Any, NamedTuple, Protocol, Self, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,11 @@ from hubnet_reference import problem as reference
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
-from .._read import Instance, Source
+from .directory import Directory
+from .names import Nodes
 from .ordering import arrange, node_names
 from .roads import missing_roads, with_detours
-from .rules import Nodes, Rules
+from .rules import Amounts, Rules, amounts
 
 
 class Frame(Protocol):
@@ -29,14 +30,21 @@ class Frame(Protocol):
 File = str | PathLike[str]
 Data = File | Frame
 
-_LISTS = ("require", "forbid", "candidates")
+
+class Origin(NamedTuple):
+    """What is known of how a problem was read. One that was made from arrays has the defaults."""
+
+    notes: tuple[str, ...] = ()  # what was understood, a line each
+    warnings: tuple[str, ...] = ()  # what may have been misunderstood, a sentence each
+    flow_divisor: float = 1.0  # what `normalize` divided the flows and the capacities by
+    reread: Callable[..., "Problem"] | None = None  # the same files, with other keywords
 
 
 class Changes(TypedDict, total=False):
     alpha: float
     collect: float
     distribute: float
-    fixed_cost: ArrayLike | File
+    fixed_cost: ArrayLike | File | None
     hubs: int | None
     require: Nodes
     forbid: Nodes
@@ -57,9 +65,10 @@ class Problem:
     latitude if `geographic`.
     """
 
-    _instance: Instance
-    _rules = Rules()
-    _source: Source | None = None  # the files, if it was read from any
+    # These three, `assemble` and `with_origin` are for hubnet's own modules, and are not public.
+    numbers: reference.Problem  # what the solvers work on
+    directory: Directory
+    origin: Origin
 
     def __init__(
         self,
@@ -84,80 +93,132 @@ class Problem:
             raise InputError("give fixed_cost or hubs, or else every node is best made a hub")
         labels = node_names(names, flows, distances)
         lengths = arrange("distances", distances, labels, square=True)
-        core = reference.Problem(
+        self._rules = Rules(
+            fixed_cost=amounts("fixed cost", arrange("fixed costs", fixed_cost, labels)),
+            capacity=amounts("capacity", arrange("capacities", capacity, labels)),
+        )
+        self.origin = Origin()
+        self.numbers = reference.Problem(
             flows=arrange("flows", flows, labels, square=True),
             distances=lengths,
             alpha=alpha,
             collect=collect,
             distribute=distribute,
-            fixed_costs=arrange("fixed costs", 0 if fixed_cost is None else fixed_cost, labels),
             hubs=_hub_count(hubs),
-            capacities=arrange("capacities", capacity, labels),
             banned=missing_roads(lengths, no_route),
+            **self._rules.costs_and_capacities(),
         )
         if no_route == "detour":
-            core = with_detours(core)
-        if labels is not None and len(labels) != core.n:
-            raise InputError(f"there are {len(labels)} names for {core.n} nodes")
-        points = _points(arrange("coordinates", coordinates, labels), core.n, geographic)
-        self._instance = Instance(core, labels, points, geographic)
+            self.numbers = with_detours(self.numbers)
+        if labels is not None and len(labels) != self.n:
+            raise InputError(f"there are {len(labels)} names for {self.n} nodes")
+        self.directory = Directory(self.n, labels)
+        self._coordinates = _points(arrange("coordinates", coordinates, labels), self.n, geographic)
+        self._geographic = geographic
         self._constrain(require=require, forbid=forbid, candidates=candidates)
 
     @classmethod
-    def _of(
+    def assemble(
         cls,
-        instance: Instance,
-        require: Nodes = (),
-        forbid: Nodes = (),
+        numbers: reference.Problem,
+        rules: Rules,
+        directory: Directory,
+        origin: Origin,
         *,
-        source: Source | None = None,
+        coordinates: Floats | None,
+        geographic: bool,
+        require: Nodes,
+        forbid: Nodes,
     ) -> Self:
-        """From the reader's instance, in which the only nodes forbidden are no candidates."""
-        problem = cls.__new__(cls)
-        problem._instance, problem._source = instance, source
-        problem._rules = Rules(not_candidates=instance.problem.forbidden)
+        """From the reader's parts, of which `numbers` already obeys `rules`."""
+        problem: Self = cls.__new__(cls)
+        problem.numbers, problem.directory, problem.origin = numbers, directory, origin
+        problem._rules, problem._geographic = rules, geographic
+        problem._coordinates = _points(coordinates, numbers.n, geographic=False)
         problem._constrain(require=require, forbid=forbid)
         return problem
 
-    def _constrain(self, **lists: Nodes | None) -> None:
-        self._change(lists)
-        notes = (*self.notes, *self._rules.notes(self._instance))
-        self._instance = dataclasses.replace(self._instance, notes=notes)
-
-    def _with(self, **fields: Any) -> Self:
-        """A copy with other fields in its instance. The rules about hubs must stay the same."""
+    def with_origin(self, **changes: Any) -> Self:
         other = copy.copy(self)
-        other._instance = dataclasses.replace(self._instance, **fields)
+        other.origin = self.origin._replace(**changes)
         return other
 
     @property
     def n(self) -> int:
         """The number of nodes."""
-        return self._instance.problem.n
+        return self.numbers.n
 
     @property
     def flows(self) -> Floats:
         """A read-only matrix, after any normalising."""
-        return self._instance.problem.flows
+        return self.numbers.flows
 
     @property
     def distances(self) -> Floats:
         """A read-only matrix, after any scaling. A banned road is infinitely long."""
-        core = self._instance.problem
-        if core.banned is None:
-            return core.distances
-        distances = np.where(core.banned, np.inf, core.distances)
+        if self.numbers.banned is None:
+            return self.numbers.distances
+        distances = np.where(self.numbers.banned, np.inf, self.numbers.distances)
         distances.flags.writeable = False
         return distances
 
     @property
+    def alpha(self) -> float:
+        return self.numbers.alpha
+
+    @property
+    def collect(self) -> float:
+        return self.numbers.collect
+
+    @property
+    def distribute(self) -> float:
+        return self.numbers.distribute
+
+    @property
+    def hubs(self) -> int | None:
+        """The number of hubs, or None if it is free."""
+        return self.numbers.hubs
+
+    @property
+    def fixed_cost(self) -> Amounts | None:
+        """As it was given: one number, a read-only array in the nodes' order, or None."""
+        return self._rules.fixed_cost
+
+    @property
+    def capacity(self) -> Amounts | None:
+        """Like `fixed_cost`. It is in the units that the flows had before any normalising."""
+        return self._rules.capacity
+
+    @property
+    def require(self) -> tuple[int, ...]:
+        """Nodes by their numbers from 1, as are `forbid` and `candidates`."""
+        return _numbered(self._rules.require)
+
+    @property
+    def forbid(self) -> tuple[int, ...]:
+        return _numbered(self._rules.forbid)
+
+    @property
+    def candidates(self) -> tuple[int, ...] | None:
+        return None if self._rules.candidates is None else _numbered(self._rules.candidates)
+
+    @property
     def names(self) -> tuple[str, ...] | None:
-        return self._instance.names
+        return self.directory.names
+
+    @property
+    def coordinates(self) -> Floats | None:
+        """A read-only row of x, y for each node, or of longitude, latitude if `geographic`."""
+        return self._coordinates
+
+    @property
+    def geographic(self) -> bool:
+        return self._geographic
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was understood from the files, a line each. The wording is for people."""
-        return self._instance.notes
+        return self.origin.notes
 
     def replace(self, **changes: Unpack[Changes]) -> Self:
         """The same nodes and matrices with other settings.
@@ -167,96 +228,47 @@ class Problem:
         """
         if unknown := changes.keys() - Changes.__annotations__.keys():
             raise TypeError(f"replace() cannot change {min(unknown)!r}")
-        fields: dict[str, Any] = dict(changes)
-        if "fixed_cost" in fields:
-            fields["fixed_costs"] = self._fixed_costs(fields.pop("fixed_cost"))
-        if "capacity" in fields:
-            fields["capacities"] = self._capacities(fields.pop("capacity"))
-        if "hubs" in fields:
-            fields["hubs"] = _hub_count(fields["hubs"])
-        lists = {name: fields.pop(name) for name in _LISTS if name in fields}
         notes = (*self.notes, f"changed since: {', '.join(changes)}") if self.notes else ()
-        other = self._with(notes=notes)
-        other._change(lists, **fields)
+        other: Self = self.with_origin(notes=notes)
+        other._change(**changes)
         return other
 
-    def _change(self, lists: dict[str, Any], **fields: Any) -> None:
-        """Set lists of nodes and fields of the solvers' problem, before anyone else has this."""
-        instance = self._instance
-        self._rules, doubts = self._rules.changed(instance, **lists)
-        fields |= self._rules.fields()
-        if fields.keys() - {"required", "forbidden"} or any(
-            nodes != getattr(instance.problem, name) for name, nodes in fields.items()
-        ):
-            core = dataclasses.replace(instance.problem, **fields)
-            instance = dataclasses.replace(instance, problem=core)
-        self._instance = dataclasses.replace(instance, warnings=instance.warnings + doubts)
+    def _constrain(self, **lists: Nodes | None) -> None:
+        self._change(**lists)
+        self.origin = self.origin._replace(notes=(*self.notes, *self._rules.notes(self.directory)))
 
-    def _fixed_costs(self, given: Any) -> Any:
-        if self._source and isinstance(given, str | PathLike):
-            return self._source.instance(fixed_cost=given).problem.fixed_costs
-        return arrange("fixed costs", given, self.names)
+    def _change(self, **changes: Any) -> None:
+        """Change this problem in place, which is safe only before anyone else has it."""
+        lists = {k: changes.pop(k) for k in ("require", "forbid", "candidates") if k in changes}
+        given = {k: self._amounts(k, changes.pop(k)) for k in _AMOUNTS if k in changes}
+        rules, warnings = self._rules.with_nodes(self.directory, **lists)
+        self._rules = rules = dataclasses.replace(rules, **given)
+        self.origin = self.origin._replace(warnings=self.origin.warnings + warnings)
+        if given:
+            changes |= rules.costs_and_capacities(self.origin.flow_divisor)
+        if "hubs" in changes:
+            changes["hubs"] = _hub_count(changes["hubs"])
+        required, forbidden = rules.require, rules.forbidden(self.n)
+        # New numbers copy and check both matrices, so they are made only if they would differ.
+        if changes or (required, forbidden) != (self.numbers.required, self.numbers.forbidden):
+            changes |= {"required": required, "forbidden": forbidden}
+            self.numbers = dataclasses.replace(self.numbers, **changes)
 
-    def _capacities(self, given: Any) -> Any:
-        """They are given in the units that the flows had before any normalising."""
-        if given is None:
-            return None
-        if self._source and isinstance(given, str | PathLike):
-            return self._source.instance(capacity=given).problem.capacities
-        values = arrange("capacities", given, self.names)
-        try:
-            return np.asarray(values, dtype=np.float64) / self._instance.flow_divisor
-        except (TypeError, ValueError) as error:
-            raise InputError(f"a capacity is not a number: {error}") from None
+    def _amounts(self, keyword: str, given: Any) -> Any:
+        if self.origin.reread and isinstance(given, str | PathLike):
+            return getattr(self.origin.reread(**{keyword: given}), keyword)
+        singular, plural = _AMOUNTS[keyword]
+        return amounts(singular, arrange(plural, given, self.names))
 
     def __repr__(self) -> str:
-        core = self._instance.problem
-        return f"<Problem: {core.n} nodes, alpha={core.alpha:g}, hubs={core.hubs}>"
+        return f"<Problem: {self.n} nodes, alpha={self.alpha:g}, hubs={self.hubs}>"
 
 
-def read(
-    file: Data | None = None,
-    *,
-    flows: Data | None = None,
-    distances: Data | None = None,
-    nodes: int | None = None,
-    normalize: bool = False,
-    distance_scale: float | None = None,
-    alpha: float | None = None,
-    collect: float | None = None,
-    distribute: float | None = None,
-    fixed_cost: float | Data | None = None,
-    hubs: int | None = None,
-    require: Nodes = (),
-    forbid: Nodes = (),
-    candidates: Nodes | Data | None = None,
-    capacity: float | Data | None = None,
-    capacitated: bool = False,
-    **layout: Data | int | None,
-) -> Problem:
-    """Read a problem from files, or from pandas data frames in place of any of them.
+_AMOUNTS = {"fixed_cost": ("fixed cost", "fixed costs"), "capacity": ("capacity", "capacities")}
 
-    Every keyword is the flag of `hubnet solve` with that name. `layout` takes the flags that say
-    where things are and how to read them, such as `node_table`, `repeats` and `no_route`.
-    """
-    source = Source(
-        file,
-        flows=flows,
-        distances=distances,
-        nodes=nodes,
-        normalize=normalize,
-        distance_scale=distance_scale,
-        alpha=alpha,
-        collect=collect,
-        distribute=distribute,
-        fixed_cost=fixed_cost,
-        hubs=hubs,
-        candidates=candidates,
-        capacity=capacity,
-        capacitated=capacitated,
-        **layout,
-    )
-    return Problem._of(source.instance(), require, forbid, source=source)
+
+def _numbered(indices: frozenset[int]) -> tuple[int, ...]:
+    return tuple(sorted(index + 1 for index in indices))
 
 
 def _hub_count(hubs: object) -> int | None:
@@ -278,4 +290,5 @@ def _points(coordinates: ArrayLike | None, n: int, geographic: bool) -> Floats |
         raise InputError(f"the coordinates must be two finite numbers for each of the {n} nodes")
     if geographic and np.abs(points[:, 1]).max() > 90:
         raise InputError("a latitude is beyond 90°; each row must be longitude, latitude")
+    points.flags.writeable = False
     return points

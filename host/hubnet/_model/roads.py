@@ -68,8 +68,8 @@ def missing_roads(distances: Any, no_route: str | None) -> NDArray[np.bool_] | N
     return missing
 
 
-def with_detours(core: Problem) -> Problem:
-    distances = ways_round(core)
+def with_detours(numbers: Problem) -> Problem:
+    distances = ways_round(numbers)
     for start, end in np.argwhere(np.isinf(distances)) + 1:
         raise InputError(f"no route leads from node {start} to node {end}, even by a detour")
-    return dataclasses.replace(core, distances=distances, banned=None)
+    return dataclasses.replace(numbers, distances=distances, banned=None)

@@ -8,6 +8,6 @@ applies the options.
 """
 
 from .options import Options
-from .source import Instance, Source, read
+from .source import Source, read
 
-__all__ = ["Instance", "Options", "Source", "read"]
+__all__ = ["Options", "Source", "read"]

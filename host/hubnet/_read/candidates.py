@@ -26,8 +26,7 @@ _LIST_WORDS = _HEADINGS | {"depot", "depots", "hubs", "sites", "places", "nodes"
 
 def find_candidates(data: Dataset, options: Options, notes: list[str]) -> frozenset[int]:
     """The indices of the candidates, among all the nodes of the files."""
-    labels = data.labels
-    directory = Directory(labels.n, next(iter(labels.namings), None), labels.namings[1:])
+    labels, directory = data.labels, data.directory(data.labels.n)
     found: set[int] = set()
     for given in each_candidate(options.candidates):
         marks = data.table.marked(given) if data.table and isinstance(given, str) else None
@@ -41,13 +40,12 @@ def find_candidates(data: Dataset, options: Options, notes: list[str]) -> frozen
             continue
         nodes = _listed(given, directory, options, notes)
         try:
-            found |= directory.find_all(directory.settle(nodes))
+            found |= directory.find_all(directory.resolve(nodes))
         except InputError as error:
             is_word = nodes == [given] and isinstance(given, str) and not given.isdecimal()
             others = " (nor is it a file, or a column of the node table)" * is_word
             raise InputError(f"--candidates{others}: {error}") from None
-        if data.counts_from_zero:
-            notes += map(Doubt, directory.doubts("--candidates", nodes))
+        notes += map(Doubt, directory.numbering_warnings("--candidates", nodes))
     return frozenset(found)
 
 

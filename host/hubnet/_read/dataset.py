@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats, Ints
 
+from .._model.directory import Directory
 from .labels import Labels
 
 EARTH_RADIUS_KM = 6371.0
@@ -75,6 +76,11 @@ class Dataset:
     has_trailer: bool = False  # the file ends with just one row of n numbers
     lone_trailer: bool = False  # and that is taken for costs, though nothing says that it is
     notes: list[str] = field(default_factory=list)
+
+    def directory(self, n: int) -> Directory:
+        """Of the first n nodes."""
+        names, *aliases = [naming[:n] for naming in self.labels.namings] or [()]
+        return Directory(n, names, aliases, counts_from_zero=self.counts_from_zero)
 
 
 def check_degrees(axis: str, values: Floats, where: Callable[[int], str], hint: str = "") -> None:

@@ -7,16 +7,16 @@ from numbers import Real
 import numpy as np
 
 from hubnet_reference.errors import InputError
-from hubnet_reference.problem import Floats
 
 from .._model.names import quote
+from .._model.rules import Amounts
 from .dataset import Dataset
 from .files import is_file, read_amounts
 from .options import Options, Table, check_amount
 from .table.amounts import PLURALS, What
 
 
-def fixed_costs(data: Dataset, options: Options, n: int, notes: list[str]) -> Floats | None:
+def fixed_costs(data: Dataset, options: Options, n: int, notes: list[str]) -> Amounts | None:
     if options.fixed_cost is not None:
         return _given(options.fixed_cost, "fixed cost", data, options, n, notes)
     if data.fixed_costs is None:
@@ -25,7 +25,7 @@ def fixed_costs(data: Dataset, options: Options, n: int, notes: list[str]) -> Fl
     return data.fixed_costs[:n]
 
 
-def capacities(data: Dataset, options: Options, n: int, notes: list[str]) -> Floats | None:
+def capacities(data: Dataset, options: Options, n: int, notes: list[str]) -> Amounts | None:
     """In the units of the flows as they are given."""
     if options.capacity is not None:
         return _given(options.capacity, "capacity", data, options, n, notes)
@@ -44,7 +44,7 @@ def capacities(data: Dataset, options: Options, n: int, notes: list[str]) -> Flo
     return found[:n]
 
 
-def as_number(given: Table) -> Table:
+def _as_number(given: Table) -> Table:
     """A number if the text is one, and else what was given."""
     if isinstance(given, str):
         with suppress(ValueError):
@@ -54,13 +54,13 @@ def as_number(given: Table) -> Table:
 
 def _given(
     given: Table, what: What, data: Dataset, options: Options, n: int, notes: list[str]
-) -> Floats:
+) -> Amounts:
     """A number, a file, or a column of the node table. A file may cover only the first n nodes."""
-    given, plural, flag = as_number(given), PLURALS[what], "--" + what.replace(" ", "-")
+    given, plural, flag = _as_number(given), PLURALS[what], "--" + what.replace(" ", "-")
     if isinstance(given, Real) or not (is_file(given) or hasattr(given, "__len__")):
         amount = check_amount(flag, given)
         notes.append(f"{plural}: {amount:g} a hub ({flag})")
-        return np.full(n, amount)
+        return amount
     if data.table and isinstance(given, str) and not os.path.exists(given):  # noqa: PTH110
         if (column := data.table.amounts(given)) is None:
             raise InputError(

@@ -1,15 +1,18 @@
 """Parse the files once; then apply factors, costs and a node count to them any number of times."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
-from numbers import Real
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
+from hubnet_reference import problem as reference
 from hubnet_reference.errors import InputError
-from hubnet_reference.problem import Floats, Problem
+from hubnet_reference.problem import Floats
 
+from .._model.names import Nodes
+from .._model.problem import Data, Origin, Problem
+from .._model.rules import Amounts, Rules, amounts
 from . import per_node
 from .candidates import each_candidate, find_candidates
 from .dataset import Dataset, Doubt
@@ -21,37 +24,64 @@ _LATE = {option.name for option in fields(Options) if option.metadata.get("late"
 _FACTORS = {"collect": "χ", "alpha": "α", "distribute": "δ"}
 
 
-@dataclass(frozen=True, eq=False)
-class Instance:
-    """A problem, with what its files say besides."""
+def read(
+    file: Data | None = None,
+    *,
+    flows: Data | None = None,
+    distances: Data | None = None,
+    nodes: int | None = None,
+    normalize: bool = False,
+    distance_scale: float | None = None,
+    alpha: float | None = None,
+    collect: float | None = None,
+    distribute: float | None = None,
+    fixed_cost: float | Data | None = None,
+    hubs: int | None = None,
+    require: Nodes = (),
+    forbid: Nodes = (),
+    candidates: Nodes | Data | None = None,
+    capacity: float | Data | None = None,
+    capacitated: bool = False,
+    **layout: Data | int | None,
+) -> Problem:
+    """Read a problem from files, or from pandas data frames in place of any of them.
 
-    problem: Problem
-    names: tuple[str, ...] | None = None
-    coordinates: Floats | None = None  # a row a node: x, y or longitude, latitude
-    geographic: bool = False
-    notes: tuple[str, ...] = ()  # what was understood, a line each
-    warnings: tuple[str, ...] = ()  # what may have been misunderstood, a sentence each
-    aliases: tuple[tuple[str, ...], ...] = ()  # other names of the nodes, such as their codes
-    counts_from_zero: bool = False  # the files call the first node 0, where we call it 1
-    flow_divisor: float = 1.0  # what --normalize divided the flows and the capacities by
-
-
-def read(file: Table = None, **options: Any) -> Instance:
-    """Read an instance. The keywords are the fields of `Options`."""
-    return Source(file, **options).instance()
+    Every keyword is the flag of `hubnet solve` with that name. `layout` takes the flags that say
+    where things are and how to read them, such as `node_table`, `repeats` and `no_route`.
+    """
+    return Source(
+        file,
+        flows=flows,
+        distances=distances,
+        nodes=nodes,
+        normalize=normalize,
+        distance_scale=distance_scale,
+        alpha=alpha,
+        collect=collect,
+        distribute=distribute,
+        fixed_cost=fixed_cost,
+        hubs=hubs,
+        require=require,
+        forbid=forbid,
+        candidates=candidates,
+        capacity=capacity,
+        capacitated=capacitated,
+        **layout,
+    ).problem()
 
 
 class Source:
-    """Parsed files. It takes what `read` takes, but needs no α, costs or hubs until `instance`."""
+    """Parsed files. It takes what `read` takes, but needs no α, costs or hubs until `problem`."""
 
-    def __init__(self, file: Table | Dataset = None, **options: Any) -> None:
-        if isinstance(options.get("candidates"), Iterator):  # each instance goes through them
-            options["candidates"] = list(options["candidates"])
-        self._options = Options(**options)
+    def __init__(
+        self, file: Table | Dataset = None, require: Nodes = (), forbid: Nodes = (), **options: Any
+    ) -> None:
+        self._require, self._forbid = _reusable(require), _reusable(forbid)
+        self._options = Options(**options | {"candidates": _reusable(options.get("candidates"))})
         self._data = file if isinstance(file, Dataset) else read_dataset(file, self._options)
 
-    def instance(self, *, to_solve: bool = True, **changes: Any) -> Instance:
-        """The instance, with any of the `late` options changed.
+    def problem(self, *, to_solve: bool = True, **changes: Any) -> Problem:
+        """The problem, with any of the `late` options changed.
 
         Unless it is `to_solve`, it needs neither fixed costs nor a number of hubs.
         """
@@ -68,33 +98,41 @@ class Source:
         is_free = not (to_solve or priced or options.hubs or data.hubs)
         factors = _factors(data, options, notes)
         hubs = None if is_free else _hubs(data, options, n, priced, notes)
-        with np.errstate(over="ignore"):  # Problem refuses the infinity
-            problem = Problem(
+        rules = Rules(
+            fixed_cost=amounts("fixed cost", fixed_costs),
+            capacity=amounts("capacity", capacities),
+            candidates=_candidates(data, options, n, hubs, notes),
+        )
+        with np.errstate(over="ignore"):  # the reference refuses the infinity
+            numbers = reference.Problem(
                 flows=data.flows[:n, :n] / divisor if options.normalize else data.flows[:n, :n],
                 distances=distances,
                 **factors,
-                fixed_costs=np.zeros(n) if fixed_costs is None else fixed_costs,
+                **rules.costs_and_capacities(divisor),
                 hubs=hubs,
-                forbidden=_non_candidates(data, options, n, hubs, notes),
-                capacities=None if capacities is None else capacities / divisor,
+                forbidden=rules.forbidden(n),
                 banned=np.isinf(data.distances[:n, :n]) if options.no_route else None,
             )
         if data.table:
             named = (*each_candidate(options.candidates), options.fixed_cost, options.capacity)
             headings = [x for x in named if isinstance(x, str)]
             notes += data.table.describe(headings, capacitated=options.capacitated)
-        names, *aliases = [naming[:n] for naming in data.labels.namings] or [()]
-        return Instance(
-            problem=problem,
-            names=names or None,
-            coordinates=None if data.coordinates is None else data.coordinates[:n].copy(),
+        understood = tuple(note for note in notes if not isinstance(note, Doubt))
+        return Problem.assemble(
+            numbers,
+            rules,
+            data.directory(n),
+            Origin(understood, _warnings(notes, options), divisor, self.problem),
+            coordinates=None if data.coordinates is None else data.coordinates[:n],
             geographic=data.geographic,
-            notes=tuple(note for note in notes if not isinstance(note, Doubt)),
-            warnings=_warnings(notes, options),
-            aliases=tuple(aliases),
-            counts_from_zero=data.counts_from_zero,
-            flow_divisor=divisor,
+            require=self._require,
+            forbid=self._forbid,
         )
+
+
+def _reusable(nodes: Any) -> Any:
+    """Each problem goes through a list of nodes again, which would find an iterator empty."""
+    return list(nodes) if isinstance(nodes, Iterator) else nodes
 
 
 def _warnings(notes: list[str], options: Options) -> tuple[str, ...]:
@@ -125,7 +163,7 @@ def _flow_divisor(flows: Floats, options: Options, notes: list[str]) -> float:
 
 
 def _distances(
-    data: Dataset, options: Options, n: int, fixed_costs: Floats | None, notes: list[str]
+    data: Dataset, options: Options, n: int, fixed_costs: Amounts | None, notes: list[str]
 ) -> Floats:
     if options.distance_scale is not None:
         scale, origin = options.distance_scale, "--distance-scale"
@@ -137,8 +175,7 @@ def _distances(
     distances = data.distances[:n, :n]
     notes += doubt_zeros(distances, data.labels)
     if options.distance_scale is None:
-        is_number = isinstance(per_node.as_number(options.fixed_cost), Real)
-        notes += doubt_scale(data, None if is_number else fixed_costs)
+        notes += doubt_scale(data, fixed_costs if isinstance(fixed_costs, np.ndarray) else None)
     if options.fixed_cost is None and not any("--trailer" in note for note in notes):
         notes += doubt_trailer(data, scale)
     if (
@@ -149,22 +186,22 @@ def _distances(
         raise InputError(
             f"no route leads from {start} to {end}, by any way round, yet there is flow; add a road"
         )
-    with np.errstate(over="ignore"):  # Problem refuses the infinity
+    with np.errstate(over="ignore"):  # the reference refuses the infinity
         return distances * scale
 
 
-def _non_candidates(
+def _candidates(
     data: Dataset, options: Options, n: int, hubs: int | None, notes: list[str]
-) -> frozenset[int]:
+) -> frozenset[int] | None:
     if options.candidates is None:
-        return frozenset()
+        return None
     found = {node for node in find_candidates(data, options, notes) if node < n}
     if not found:
         raise InputError(f"--candidates names none of the {n} nodes, so none may be a hub")
     if hubs and hubs > len(found):
         raise InputError(f"cannot have {hubs} hubs among {len(found)} --candidates")
     notes.append(f"candidates: {len(found)} of the {n} nodes may be hubs (--candidates)")
-    return frozenset(range(n)) - found
+    return frozenset(found)
 
 
 def _factors(data: Dataset, options: Options, notes: list[str]) -> dict[str, Any]:

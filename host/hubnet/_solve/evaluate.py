@@ -32,10 +32,10 @@ def evaluate(
         _bound.check_size(problem.n)
     hubs = read_allocation(problem, allocation)
     with blaming(allocation):
-        problem._instance.problem.check(hubs)
+        problem.numbers.check(hubs)
         if broken := breaches(problem, hubs):
             raise InputError("; ".join(broken))
-    today = read_baseline(problem, baseline)
-    fields = Run(problem._instance, time_limit, watch).bound(hubs) if bound else {}
+    run = Run(problem, time_limit, watch, read_baseline(problem, baseline))
+    fields = run.bound(hubs) if bound else {}
     numbers = tuple((hubs + 1).tolist())
-    return with_doubts(Result(problem=problem, allocation=numbers, _baseline=today, **fields))
+    return with_doubts(Result(problem=problem, allocation=numbers, workings=run.workings, **fields))

@@ -6,14 +6,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Protocol, runtime_checkable
 
+from hubnet_reference import problem as reference
 from hubnet_reference.errors import InputError
 from hubnet_reference.paper.sa import simulated_annealing
-from hubnet_reference.problem import Ints, Problem
+from hubnet_reference.problem import Ints
 
+from .._answer.findings import Baseline, Workings
 from .._devices.base import Device, Outcome, Progress, Watcher
 from .._devices.shortlist import NothingFitsError
-from .._model.lookup import directory_of
-from .._read import Instance
+from .._model.problem import Problem
 from . import bound as _bound
 from .reruns import Total, run_feasibly
 
@@ -62,17 +63,19 @@ class Run:
 
     def __init__(
         self,
-        instance: Instance,
+        problem: Problem,
         time_limit: float | None,
         watch: Watch | None,
+        baseline: Baseline | None,
         history: bool = False,
     ) -> None:
-        self._problem, self._time_limit, self._watch = instance.problem, time_limit, watch
-        self._label = directory_of(instance).label
+        self._problem, self._time_limit, self._watch = problem.numbers, time_limit, watch
+        self._label = problem.directory.label
         self._see_bound = None
         if watch is not None and isinstance(watch, WatchesBound):  # a slow test, so it comes last
             self._see_bound = watch.see_bound
         self._wants_history = history
+        self.workings = Workings(baseline=baseline)
         self._start = time.monotonic()
         self._stopped: str | None = None
         self._best: dict[int, float] = {}  # the cost of each best network, by its round
@@ -80,7 +83,7 @@ class Run:
     def network(self, device: Device, method: str, seed: int, rounds: int | None) -> Found:
         answers: list[Ints] = []
 
-        def run(posed: Problem) -> Outcome:
+        def run(posed: reference.Problem) -> Outcome:
             watch = self._watch_first if posed is self._problem else self._watch_again(answers)
             outcome = device.run(posed, method=method, seed=seed, rounds=rounds, watch=watch)
             answers.append(outcome.allocation)
@@ -89,7 +92,7 @@ class Run:
         total = run_feasibly(self._problem, run, self._label, lambda: self._stopped is not None)
         reported = ("rounds", "rounds_to_best", "cycles", "cycles_to_best", "upload_bytes")
         fields = self._timing() | {name: getattr(total, name) for name in reported}
-        fields |= {"_ending": total.ending, "_own_rounds": total.own_rounds}
+        self.workings = self.workings._replace(ending=total.ending, own_rounds=total.own_rounds)
         fields |= {"warning": total.warning, "warnings": (_OUTDATED,) if total.outdated else ()}
         if self._wants_history:
             fields["history"] = self._history(
@@ -130,12 +133,8 @@ class Run:
         bound = _bound.lower_bound(self._problem, allocation, watch=self._bounded)
         if searched and bound.proved:
             self._stopped = None
-        return {
-            "bound": bound.value,
-            "proved": bound.proved,
-            "stopped": self._stopped,
-            "_only_bound_stopped": searched and self._stopped is not None,
-        }
+        self.workings = self.workings._replace(only_bound_stopped=searched and bool(self._stopped))
+        return {"bound": bound.value, "proved": bound.proved, "stopped": self._stopped}
 
     def _watch_first(self, progress: Progress) -> bool:
         if math.isfinite(progress.cost) and progress.rounds_to_best:

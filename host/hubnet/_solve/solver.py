@@ -11,7 +11,6 @@ from .._answer.baseline import read_baseline
 from .._answer.result import Result
 from .._answer.warnings import with_doubts
 from .._devices.base import Device
-from .._model.lookup import directory_of
 from .._model.problem import Problem
 from . import bound as _bound
 from .feasible import refuse_impossible
@@ -86,10 +85,10 @@ class Solver:
             raise InputError("the exact method has no rounds to plot the cost against")
         check_problem(problem, method, bound)
         today = read_baseline(problem, baseline)
-        core, seed, rounds = problem._instance.problem, int(seed), rounds and int(rounds)
-        refuse_impossible(core, directory_of(problem._instance).label)
+        numbers, seed, rounds = problem.numbers, int(seed), rounds and int(rounds)
+        refuse_impossible(numbers, problem.directory.label)
         device = self._open() if method in NETWORKS else None
-        run = Run(problem._instance, time_limit, watch, history)
+        run = Run(problem, time_limit, watch, today, history)
         if device:
             allocation, fields = run.network(device, method, seed, rounds)
         elif method == "sa":
@@ -100,11 +99,11 @@ class Solver:
             fields |= run.bound(allocation)
         result = Result(
             problem=problem,
-            allocation=tuple((core.check(allocation) + 1).tolist()),
+            allocation=tuple((numbers.check(allocation) + 1).tolist()),
             method=method,
             device=self._name,
             seed=seed,
-            _baseline=today,
+            workings=run.workings,
             **fields,
         )
         return with_doubts(result)
@@ -145,7 +144,7 @@ def check_run(
 
 def check_problem(problem: Problem, method: str, bound: bool) -> None:
     """Refuse, before the search, a problem that the method or the bound cannot take."""
-    if problem._instance.problem.capacities is not None and method not in _WITH_CAPACITIES:
+    if problem.numbers.capacities is not None and method not in _WITH_CAPACITIES:
         raise InputError(
             f"--method {method} cannot respect capacities; use {' or '.join(_WITH_CAPACITIES)}"
         )

@@ -1,21 +1,24 @@
 """The cases of a sweep, in a form that can be sent to another process."""
 
-import copy
 import hashlib
 import itertools
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from hubnet_reference.errors import InputError
-from hubnet_reference.problem import Floats, Ints
+from hubnet_reference.problem import Ints
 
 from .._answer.baseline import cost_baseline, read_baseline
+from .._answer.findings import Workings, hub_indices
 from .._answer.result import Result
 from .._model.problem import Problem
+from .._model.rules import Amounts
 from .._solve.run import Watch
 from .._solve.solver import Solver, check_problem
 
@@ -24,10 +27,8 @@ MAX_CASES = 100_000
 Setting = float | str | None  # as it was given: a number, a file, or left to the data
 
 # The fields of a result that may differ by device. They are kept, but are not in the table.
-_RUN = (
-    *("device", "rounds", "cycles", "cycles_to_best", "upload_bytes", "seconds"),
-    *("_ending", "_only_bound_stopped"),
-)
+_RUN = "device", "rounds", "cycles", "cycles_to_best", "upload_bytes", "seconds"
+_WORKINGS = "ending", "only_bound_stopped"
 
 
 class Case(NamedTuple):
@@ -63,9 +64,9 @@ class Refusal(NamedTuple):
 class Plan:
     first: Problem
     cases: tuple[Case, ...]
-    fixed_costs: dict[Setting, Floats]
-    capacities: dict[Setting, Floats | None]
-    doubts: dict[Case, tuple[str, ...]]  # the input's warnings, for the cases with seed 0
+    fixed_costs: dict[Setting, Amounts | None]
+    capacities: dict[Setting, Amounts | None]
+    warnings: dict[Case, tuple[str, ...]]  # the input's warnings, for the cases with seed 0
     method: str
     rounds: int | None
     time_limit: float | None
@@ -91,44 +92,42 @@ class Plan:
             raise InputError(
                 f"{count:,} cases are too many for a sweep: the limit is {MAX_CASES:,}"
             )
-        first, cases, costs, capacities, doubts = None, [], {}, {}, {}
+        first, cases, costs, capacities, warnings = None, [], {}, {}, {}
         for values in itertools.product(*lists.values()):
             given = dict(zip(lists, values, strict=True))
             problem = vary(**given)
-            first, core = first or problem, problem._instance.problem
+            first = first or problem
             cost, capacity = (_setting(lists, given, name) for name in ("fixed_cost", "capacity"))
-            case = Case(core.alpha, cost, core.hubs, 0, capacity)
-            costs[cost], capacities[capacity] = core.fixed_costs, core.capacities
-            doubts[case] = problem._instance.warnings
+            case = Case(problem.alpha, cost, problem.hubs, 0, capacity)
+            costs[cost], capacities[capacity] = problem.fixed_cost, problem.capacity
+            warnings[case] = problem.origin.warnings
             cases += [case._replace(seed=int(seed)) for seed in seeds]
             check_problem(problem, run["method"], run["bound"])
         assert first
         today = read_baseline(first, baseline(first))
-        first = copy.copy(first)
-        first._source = None  # workers need no files
         return cls(
-            first=first,
+            first=first.with_origin(reread=None),  # workers need no files
             cases=tuple(cases),
             fixed_costs=costs,
             capacities=capacities,
-            doubts=doubts,
+            warnings=warnings,
             baseline=today.allocation if today else None,
             **run,
         )
 
     def problem(self, index: int) -> Problem:
         case = self.cases[index]
-        core = replace(
-            self.first._instance.problem,
+        problem = self.first.replace(
             alpha=case.alpha,
-            fixed_costs=self.fixed_costs[case.fixed_cost],
+            fixed_cost=self.fixed_costs[case.fixed_cost],
             hubs=case.p,
-            capacities=self.capacities[case.capacity],
+            capacity=self.capacities[case.capacity],
         )
-        return self.first._with(problem=core, warnings=self.doubts[case._replace(seed=0)])
+        warnings = self.warnings[case._replace(seed=0)]
+        return problem.with_origin(notes=self.first.notes, warnings=warnings)
 
     def solve(self, index: int, solver: Solver, watch: Watch | None = None) -> Answer | Refusal:
-        problem = self.problem(index)._with(warnings=())
+        problem = self.problem(index).with_origin(warnings=())
         try:
             result = solver.solve(
                 problem,
@@ -140,11 +139,12 @@ class Plan:
                 bound=self.bound,
             )
         except InputError as error:
-            core = problem._instance.problem
-            if core.capacities is None and core.banned is None:
+            numbers = problem.numbers
+            if numbers.capacities is None and numbers.banned is None:
                 raise
             return Refusal(str(error))  # the other cases may well have a network
-        run = {name.lstrip("_"): getattr(result, name) for name in _RUN}
+        run = {name: getattr(result, name) for name in _RUN}
+        run |= {name: getattr(result.workings, name) for name in _WORKINGS}
         kept = {name: getattr(result, name) for name in Answer._fields if name != "run"}
         return Answer(**kept, run=run)
 
@@ -162,14 +162,17 @@ class Plan:
             stopped=answer.stopped,
             warning=answer.warning,
             warnings=tuple(map(str, answer.warnings)),
-            _baseline=None if self.baseline is None else cost_baseline(problem, self.baseline),
-            **{name: answer.run[name.lstrip("_")] for name in _RUN if answer.run},
+            workings=Workings(
+                baseline=None if self.baseline is None else cost_baseline(problem, self.baseline),
+                **{name: answer.run[name] for name in _WORKINGS if answer.run},
+            ),
+            **{name: answer.run[name] for name in _RUN if answer.run},
         )
         if not math.isclose(result.cost, answer.cost, rel_tol=1e-9):
             raise InputError(
                 f"the network of case {index + 1} costs {result.cost}, not {answer.cost}"
             )
-        if not problem._instance.problem.is_feasible(result._indices):
+        if not problem.numbers.is_feasible(hub_indices(result)):
             raise InputError(f"the network of case {index + 1} breaks a capacity or a ban")
         return result
 
@@ -179,20 +182,25 @@ class Plan:
         Devices have no part in it, nor has the baseline, which is costed anew each time. What the
         first release lacked counts only where it is used, so that its journals still match.
         """
-        core = self.first._instance.problem
-        settings = core.collect, core.distribute, sorted(core.required), sorted(core.forbidden)
+        numbers = self.first.numbers
+        rules = sorted(numbers.required), sorted(numbers.forbidden)
+        settings = numbers.collect, numbers.distribute, *rules
         run = self.method, self.rounds, self.time_limit
         digest = hashlib.sha256(repr((settings, run, [case[:4] for case in self.cases])).encode())
-        for array in core.flows, core.distances, *self.fixed_costs.values():
+        costs = (np.full(numbers.n, 0.0 if c is None else c) for c in self.fixed_costs.values())
+        for array in numbers.flows, numbers.distances, *costs:
             digest.update(array.tobytes())
         if self.bound and self.method != "exact":
             digest.update(b"bound")
-        if core.banned is not None:
-            digest.update(b"banned" + core.banned.tobytes())
+        if numbers.banned is not None:
+            digest.update(b"banned" + numbers.banned.tobytes())
         if any(limits is not None for limits in self.capacities.values()):
             digest.update(repr([case.capacity for case in self.cases]).encode())
+            divisor = self.first.origin.flow_divisor
             for limits in self.capacities.values():
-                digest.update(b"none" if limits is None else limits.tobytes())
+                digest.update(
+                    b"none" if limits is None else np.full(numbers.n, limits / divisor).tobytes()
+                )
         return digest.hexdigest()
 
 

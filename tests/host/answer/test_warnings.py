@@ -94,7 +94,7 @@ def test_every_node_a_hub_is_doubted_unless_it_was_asked_for(problem):
 
 
 def test_the_readers_warnings_reach_every_kind_of_result(problem):
-    doubtful = problem._with(warnings=("The data are odd.",))
+    doubtful = problem.with_origin(warnings=("The data are odd.",))
     results = (
         hubnet.solve(doubtful.replace(hubs=2), method="sa", rounds=1),
         hubnet.evaluate(doubtful, [1] * problem.n),

@@ -23,7 +23,7 @@ def test_the_public_names_are_these_and_no_more():
     public = {name for name in vars(hubnet) if not name.startswith("_")}
     assert public - {"gateware"} == set(hubnet.__all__)
     assert set(hubnet.__all__) == {
-        *("read", "solve", "evaluate", "sweep"),
+        *("read", "solve", "evaluate", "sweep", "example"),
         *("Problem", "Result", "Solver", "InputError", "DeviceError"),
     }
 

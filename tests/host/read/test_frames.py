@@ -18,9 +18,9 @@ LONG = pd.DataFrame(
 SITES = pd.DataFrame({"city": S.names, "x": S.points[:, 0], "y": S.points[:, 1], "cost": S.costs})
 
 
-def in_our_order(instance):
-    order = [instance.names.index(name) for name in S.names]
-    return [m[np.ix_(order, order)] for m in (instance.problem.flows, instance.problem.distances)]
+def in_our_order(problem):
+    order = [problem.names.index(name) for name in S.names]
+    return [m[np.ix_(order, order)] for m in (problem.numbers.flows, problem.numbers.distances)]
 
 
 @pytest.mark.parametrize(
@@ -44,11 +44,9 @@ def in_our_order(instance):
 )
 @pytest.mark.parametrize("sites", [SITES, SITES.set_index("city")], ids=["column", "index"])
 def test_flows_and_sites(flows, sites):
-    instance = read_any(flows=flows, node_table=sites)
-    np.testing.assert_allclose(in_our_order(instance), [S.flows, S.distances])
-    assert (
-        dict(zip(instance.names, instance.problem.fixed_costs, strict=True))["Köln"] == S.costs[4]
-    )
+    problem = read_any(flows=flows, node_table=sites)
+    np.testing.assert_allclose(in_our_order(problem), [S.flows, S.distances])
+    assert dict(zip(problem.names, problem.numbers.fixed_costs, strict=True))["Köln"] == S.costs[4]
 
 
 @pytest.mark.parametrize("form", [form for form in TABLES if form != "named and numbered"])
@@ -79,7 +77,7 @@ def test_a_missing_road(gap):
     distances.iloc[1, 2] = gap
     with pytest.raises(InputError, match=r"the table of distances, row 2, column 4.*--no-route"):
         read_any(flows=S.flows, distances=distances)
-    banned = read_any(flows=S.flows, distances=distances, no_route="ban").problem.banned
+    banned = read_any(flows=S.flows, distances=distances, no_route="ban").numbers.banned
     assert np.argwhere(banned).tolist() == [[1, 2]]
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubnet._model.lookup import directory_of, numbering_doubts
 from hubnet._read import Source
 from hubnet_reference.errors import InputError
 from tests.support.writers import BENCHMARKS, delimited, named_rows, sample, spaced, workbook
@@ -50,21 +49,21 @@ def six(read):
     ids=range(18),
 )
 def test_candidates_forbid_the_rest(six, candidates):
-    assert six(candidates=candidates).problem.forbidden == OTHERS
+    assert six(candidates=candidates).numbers.forbidden == OTHERS
 
 
 @pytest.mark.parametrize("yes_no", [("yes", "no"), ("TRUE", "FALSE"), (1, 0), ("x", "")])
 def test_candidates_in_a_column_of_the_node_table(six, yes_no):
     nodes = table(**{"May be hub": [yes_no[not mark] for mark in MARKS]})
-    instance = six(node_table=[nodes[0], *nodes[:0:-1]], candidates="may be hub")
-    assert (instance.problem.forbidden, instance.names) == (OTHERS, S.names)
-    assert not any(note.startswith("ignored") for note in instance.notes)
+    problem = six(node_table=[nodes[0], *nodes[:0:-1]], candidates="may be hub")
+    assert (problem.numbers.forbidden, problem.names) == (OTHERS, S.names)
+    assert not any(note.startswith("ignored") for note in problem.notes)
 
 
 def test_candidates_by_code_and_among_the_first_nodes(six):
-    instance = six(node_table=table(code=list("UVWXYZ")), candidates="V,Z", nodes=3)
-    assert instance.problem.forbidden == {0, 2}
-    assert directory_of(instance).find("w") == 2
+    problem = six(node_table=table(code=list("UVWXYZ")), candidates="V,Z", nodes=3)
+    assert problem.numbers.forbidden == {0, 2}
+    assert problem.directory.find("w") == 2
 
 
 @pytest.mark.parametrize(
@@ -104,33 +103,33 @@ def test_a_bad_request(six, options, message):
     ids=range(8),
 )
 def test_capacities_are_in_the_units_of_the_flows(six, capacity):
-    assert six(capacity=capacity).problem.capacities.tolist() == ROOM
+    assert six(capacity=capacity).numbers.capacities.tolist() == ROOM
     cut = six(capacity=capacity, nodes=4, normalize=True)
-    assert cut.flow_divisor == S.flows[:4, :4].sum()
-    np.testing.assert_allclose(cut.problem.capacities * cut.flow_divisor, ROOM[:4])
+    assert cut.origin.flow_divisor == S.flows[:4, :4].sum()
+    np.testing.assert_allclose(cut.numbers.capacities * cut.origin.flow_divisor, ROOM[:4])
 
 
 def test_the_files_own_capacities_wait_to_be_asked_for(read, six):
     benchmark = spaced([*BENCHMARKS["costs"](S), ROOM])
     book = workbook(flows=FLOWS, km=DISTANCES, capacity=table(most=ROOM))
-    for instance in (
+    for problem in (
         lambda **options: six(node_table=table(**{"Hub capacity (t)": ROOM}), **options),
         lambda **options: read(file=benchmark, **options),
         lambda **options: read(file=book, **options),
     ):
-        assert instance().problem.capacities is None
-        assert instance(capacitated=True).problem.capacities.tolist() == ROOM
-        assert instance(capacitated=True, capacity=7).problem.capacities.tolist() == [7] * 6
-    assert six(node_table=table(capacity=["large"] * 6)).problem.capacities is None
+        assert problem().numbers.capacities is None
+        assert problem(capacitated=True).numbers.capacities.tolist() == ROOM
+        assert problem(capacitated=True, capacity=7).numbers.capacities.tolist() == [7] * 6
+    assert six(node_table=table(capacity=["large"] * 6)).numbers.capacities is None
 
 
 def test_costs_and_capacities_may_be_any_column_of_the_node_table(six):
     nodes = table(**{"Rent (€/yr)": [f"€{7000 + i:,}.00" for i in range(6)], "Throughput": ROOM})
     nodes = [nodes[0], *nodes[:0:-1]]
-    instance = six(node_table=nodes, fixed_cost="Rent (€/yr)", capacity="throughput", nodes=5)
-    assert instance.problem.fixed_costs.tolist() == list(range(7000, 7005))
-    assert instance.problem.capacities.tolist() == ROOM[:5]
-    assert not any(note.startswith("ignored") for note in instance.notes)
+    problem = six(node_table=nodes, fixed_cost="Rent (€/yr)", capacity="throughput", nodes=5)
+    assert problem.numbers.fixed_costs.tolist() == list(range(7000, 7005))
+    assert problem.numbers.capacities.tolist() == ROOM[:5]
+    assert not any(note.startswith("ignored") for note in problem.notes)
     with pytest.raises(InputError, match="'room' is not a number, a file, or a column"):
         six(node_table=nodes, capacity="room")
 
@@ -138,33 +137,33 @@ def test_costs_and_capacities_may_be_any_column_of_the_node_table(six):
 def test_a_file_of_candidates_may_go_by_codes_that_are_also_numbers(read):
     codes = ["3", "1", "40", "2", "77", "5"]
     files = {"flows": named_rows(codes, S.flows), "distances": named_rows(codes, S.distances)}
-    assert read(**files, candidates="1\n77\n").problem.forbidden == {0, 2, 3, 5}
+    assert read(**files, candidates="1\n77\n").numbers.forbidden == {0, 2, 3, 5}
     with pytest.raises(InputError, match="write #2 or #1"):
         read(**files, candidates="1\n2\n")
 
 
 def test_a_sweep_may_vary_the_capacity(save):
     source = Source(save(spaced(BENCHMARKS["matrices"](S))), alpha=0.5, hubs=2)
-    assert [source.instance(capacity=c).problem.capacities[0] for c in (5, "6")] == [5, 6]
+    assert [source.problem(capacity=c).numbers.capacities[0] for c in (5, "6")] == [5, 6]
 
 
 def test_a_lone_last_row(read):
     file = spaced([*BENCHMARKS["matrices"](S), ROOM])
     doubted = read(file=file)
-    assert doubted.problem.fixed_costs.tolist() == ROOM
-    assert "--trailer" in doubted.warnings[0]
-    assert not read(file=file, trailer="costs").warnings
-    assert not read(file=file, fixed_cost=5).warnings
-    assert not read(file=spaced([*BENCHMARKS["matrices"](S), [9e6] * 6])).warnings
+    assert doubted.numbers.fixed_costs.tolist() == ROOM
+    assert "--trailer" in doubted.origin.warnings[0]
+    assert not read(file=file, trailer="costs").origin.warnings
+    assert not read(file=file, fixed_cost=5).origin.warnings
+    assert not read(file=spaced([*BENCHMARKS["matrices"](S), [9e6] * 6])).origin.warnings
     with pytest.raises(InputError, match="--trailer capacities"):
         read(file=file, capacitated=True)
-    problem = read(file=file, trailer="capacities", capacitated=True).problem
+    problem = read(file=file, trailer="capacities", capacitated=True).numbers
     assert (problem.capacities.tolist(), problem.fixed_costs.any()) == (ROOM, False)
 
 
 def test_a_last_row_headed_as_capacities(read):
     file = spaced([*BENCHMARKS["matrices"](S), ["Capacities"], [9e6] * 6])
-    (warning,) = read(file=file).warnings
+    (warning,) = read(file=file).origin.warnings
     assert "--trailer" in warning
 
 
@@ -179,9 +178,9 @@ def test_a_last_row_headed_as_capacities(read):
     ],
 )
 def test_only_a_fixed_cost_is_charged(six, heading, charged, doubted):
-    instance = six(node_table=table(**{heading: ROOM}))
-    assert instance.problem.fixed_costs.any() == charged
-    assert bool(instance.warnings) == doubted
+    problem = six(node_table=table(**{heading: ROOM}))
+    assert problem.numbers.fixed_costs.any() == charged
+    assert bool(problem.origin.warnings) == doubted
 
 
 @pytest.mark.parametrize(
@@ -191,17 +190,17 @@ def test_only_a_fixed_cost_is_charged(six, heading, charged, doubted):
 def test_a_currency_sign(six, cell, separator):
     nodes = delimited(table(cost=[cell] * 6), separator)
     for options in {"node_table": nodes}, {"fixed_cost": nodes}:
-        assert six(**options).problem.fixed_costs.tolist() == [1200.5] * 6
+        assert six(**options).numbers.fixed_costs.tolist() == [1200.5] * 6
 
 
 @pytest.mark.parametrize("cell", ["£1,200.50", "1.200,50 €"])
 def test_a_plain_list_of_money(six, cell):
-    assert six(fixed_cost=f"{cell}\n" * 6).problem.fixed_costs.tolist() == [1200.5] * 6
+    assert six(fixed_cost=f"{cell}\n" * 6).numbers.fixed_costs.tolist() == [1200.5] * 6
 
 
 def test_a_number_is_doubted_where_the_files_count_from_zero(read):
     for file in spaced(BENCHMARKS["rows from 0"](S)), spaced(BENCHMARKS["rows"](S)):
-        instance, from_zero = read(file=file, candidates="1,2"), file.startswith("6\n0")
-        assert any("node 0" in warning for warning in instance.warnings) == from_zero
-        assert bool(numbering_doubts(instance, "--require", 3)) == from_zero
-        assert not numbering_doubts(instance, "--require", "#3")
+        problem, from_zero = read(file=file, candidates="1,2"), file.startswith("6\n0")
+        assert any("node 0" in warning for warning in problem.origin.warnings) == from_zero
+        assert bool(problem.directory.numbering_warnings("--require", 3)) == from_zero
+        assert not problem.directory.numbering_warnings("--require", "#3")

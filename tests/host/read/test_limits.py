@@ -117,7 +117,7 @@ def test_a_workbook_that_unpacks_too_far(save, monkeypatch):
 
 
 def test_a_sheet_that_claims_to_be_vast(save):
-    assert read_any(save(edited(SHEET, b"A1:B2", b"A1:XFD1048576"))).problem.n == 2
+    assert read_any(save(edited(SHEET, b"A1:B2", b"A1:XFD1048576"))).numbers.n == 2
     with pytest.raises(InputError, match="rows"):
         read_any(save(edited(SHEET, b"</sheetData>", b'<row r="2000000000"/></sheetData>')))
 

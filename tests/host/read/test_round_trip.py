@@ -66,9 +66,9 @@ def test_tables(save, s, form, separator):
 def test_benchmarks(save, s, layout, per_line):
     path = save(spaced(BENCHMARKS[layout](s), per_line))
     try:
-        instance = read_any(path)
+        problem = read_any(path)
     except InputError as error:
         if s.n > 6 or not ("--first" in str(error) or "--layout" in str(error)):
             pytest.fail(f"refused without good cause: {error}")
     else:
-        assert_holds(instance, s)
+        assert_holds(problem, s)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hubnet._read import Source, read
-from hubnet._read.example import example
+from hubnet._read.example import example, example_source
 from hubnet_reference.errors import InputError
 from tests.support.writers import BENCHMARKS, sample, spaced
 
@@ -25,29 +25,29 @@ def postal(save):
 
 
 def test_nodes_are_kept_before_flows_are_normalized(bare):
-    problem = read(bare, nodes=4, normalize=True, alpha=0.2, fixed_cost="100").problem
+    problem = read(bare, nodes=4, normalize=True, alpha=0.2, fixed_cost="100").numbers
     np.testing.assert_allclose(problem.flows, S.flows[:4, :4] / S.flows[:4, :4].sum())
     assert problem.fixed_costs.tolist() == [100] * 4
 
 
 def test_a_flag_beats_the_file_and_the_notes_say_so(postal):
-    instance = read(postal, alpha=0, hubs=2)
-    assert (instance.problem.alpha, instance.problem.collect, instance.problem.hubs) == (0, 3, 2)
-    assert "χ = 3 (file), α = 0 (--alpha), δ = 2 (file)" in instance.notes
+    problem = read(postal, alpha=0, hubs=2)
+    assert (problem.numbers.alpha, problem.numbers.collect, problem.numbers.hubs) == (0, 3, 2)
+    assert "χ = 3 (file), α = 0 (--alpha), δ = 2 (file)" in problem.notes
 
 
 @pytest.mark.parametrize(
     ("options", "hubs"), [({}, 3), ({"fixed_cost": 0}, None), ({"fixed_cost": 5, "hubs": 2}, 2)]
 )
 def test_fixed_costs_free_the_number_of_hubs(postal, options, hubs):
-    assert read(postal, **options).problem.hubs == hubs
+    assert read(postal, **options).numbers.hubs == hubs
 
 
 def test_only_the_ap_trailer_scales_the_distances(postal, save):
-    np.testing.assert_allclose(read(postal, alpha=0.1).problem.distances, S.distances / 1000)
-    np.testing.assert_allclose(read(postal, distance_scale=2).problem.distances, S.distances * 2)
+    np.testing.assert_allclose(read(postal, alpha=0.1).numbers.distances, S.distances / 1000)
+    np.testing.assert_allclose(read(postal, distance_scale=2).numbers.distances, S.distances * 2)
     other = save(spaced(BENCHMARKS["trailer"](S)))
-    np.testing.assert_allclose(read(other).problem.distances, S.distances)
+    np.testing.assert_allclose(read(other).numbers.distances, S.distances)
 
 
 @pytest.mark.parametrize(
@@ -80,10 +80,10 @@ def test_an_impossible_request_names_its_flag(bare, options, message):
 def test_a_source_is_parsed_once(bare):
     source = Source(bare, normalize=True)
     bare.unlink()
-    assert source.instance(alpha=0.2, hubs=2, nodes=5).problem.n == 5
-    assert source.instance(alpha=0.4, fixed_cost=7).problem.n == 8
+    assert source.problem(alpha=0.2, hubs=2, nodes=5).numbers.n == 5
+    assert source.problem(alpha=0.4, fixed_cost=7).numbers.n == 8
     with pytest.raises(TypeError):
-        source.instance(decimal="comma")
+        source.problem(decimal="comma")
 
 
 def test_plain_text_loads_no_heavy_library(bare):
@@ -96,9 +96,9 @@ def test_plain_text_loads_no_heavy_library(bare):
 
 
 def test_the_example_needs_no_options_and_owns_up_to_its_flows():
-    instance = example()
-    london, paris = map(instance.names.index, ("London", "Paris"))
-    assert instance.problem.distances[london, paris] == pytest.approx(344, abs=2)
-    assert instance.geographic and instance.problem.hubs is None
-    assert any("synthetic" in note for note in instance.notes)
-    assert example(hubs=2, nodes=10).problem.n == 10
+    problem = example()
+    london, paris = map(problem.names.index, ("London", "Paris"))
+    assert problem.numbers.distances[london, paris] == pytest.approx(344, abs=2)
+    assert problem.geographic and problem.numbers.hubs is None
+    assert any("synthetic" in note for note in problem.notes)
+    assert example_source(hubs=2, nodes=10).problem().n == 10

@@ -65,7 +65,7 @@ def scripted(*steps):
 
 
 def test_a_run_in_which_nothing_fitted_counts_too():
-    core = replace(banned()._instance.problem, capacities=[99, 99, 99, 1])
+    core = replace(banned().numbers, capacities=[99, 99, 99, 1])
     total = run_feasibly(core, scripted([1, 1, 1, 3], None, [2, 2, 2, 3]), str)
     assert counts(total) == (264, 174, 4500, 2800, 87)
 
@@ -73,7 +73,7 @@ def test_a_run_in_which_nothing_fitted_counts_too():
 def test_runs_after_the_one_that_found_the_answer_count_only_in_the_totals():
     first = replace(scripted([1, 1, 1, 3])(None), warning="too coarse")
     later, left = scripted([2, 2, 2, 3]), [first]
-    core = without_a_road(1e4)._instance.problem
+    core = without_a_road(1e4).numbers
     total = run_feasibly(core, lambda posed: left.pop() if left else later(posed), str)
     assert total.allocation.tolist() == [1, 1, 1, 3]
     assert counts(total) == (200, 10, 4000, 300, 80)
@@ -109,7 +109,7 @@ def test_a_history_spans_all_the_runs_and_changes_no_count(make):
 def test_a_watcher_hears_no_cost_of_an_altered_problem(runs):
     problem, heard = marked(), []
     hubnet.solve(problem, watch=lambda done, cost: heard.append((len(runs), done, cost)))
-    first_answer = problem._instance.problem.cost(runs[0].allocation).total
+    first_answer = problem.numbers.cost(runs[0].allocation).total
     assert {(done, cost) for before, done, cost in heard if before == 1} == {(None, first_answer)}
 
 

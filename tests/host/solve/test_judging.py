@@ -70,7 +70,7 @@ def test_the_example_ends_with_a_proof_or_a_small_gap():
 def test_the_bound_judges_the_answer_and_does_not_change_it(problem, method):
     plain, judged = (hubnet.solve(problem, method=method, rounds=1, bound=b) for b in (False, True))
     assert judged.allocation == plain.allocation
-    assert 0 < judged.bound <= brute_force(problem._instance.problem) * (1 + 1e-12)
+    assert 0 < judged.bound <= brute_force(problem.numbers) * (1 + 1e-12)
 
 
 @pytest.mark.parametrize(

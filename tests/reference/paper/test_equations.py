@@ -125,7 +125,7 @@ def test_the_literal_network_falls_short_of_table_1(data):
     hits = stalls = 0
     for case in paper.TABLE_1:
         options = {"alpha": case.alpha, "fixed_cost": case.fixed_cost}
-        problem = read(data / "cab/CAB25.txt", nodes=10, normalize=True, **options).problem
+        problem = read(data / "cab/CAB25.txt", nodes=10, normalize=True, **options).numbers
         descent = paper.literal_hn(problem, star=False, seed=0)
         hits += problem.cost(descent.allocation).total < case.optimum + 0.02
         stalls += descent.stalled

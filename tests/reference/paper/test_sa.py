@@ -95,7 +95,7 @@ def test_no_chains_is_refused():
 @pytest.mark.parametrize("case", TABLE_1, ids=lambda case: f"{case.alpha}-{case.fixed_cost}")
 def test_every_seed_reaches_table_1(data, case):
     options = {"alpha": case.alpha, "fixed_cost": case.fixed_cost}
-    problem = read(data / "cab/CAB25.txt", nodes=10, normalize=True, **options).problem
+    problem = read(data / "cab/CAB25.txt", nodes=10, normalize=True, **options).numbers
     for seed in range(10):
         # The best cost never rises, so stopping at the optimum only saves time.
         answer = simulated_annealing(

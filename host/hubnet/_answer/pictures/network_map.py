@@ -7,9 +7,9 @@ import numpy as np
 
 from hubnet_reference.problem import Floats, Ints
 
+from ..._model.problem import Problem
 from ..._model.roads import ways_round
-from ..._read import Instance
-from ..findings import Findings
+from ..findings import Findings, hub_indices
 from ..text import amount, counted, printable, quantity
 from ..traffic import Traffic, spokes
 from .coasts import draw_coasts
@@ -36,22 +36,22 @@ class Placing(NamedTuple):
 
 
 def draw_map(result: Findings, path: Path) -> None:
-    instance, allocation = result.problem._instance, result._indices
-    core = instance.problem
-    points, caption, projection = place(instance)
-    traffic = Traffic.of(core, allocation)
-    hubs, flow = traffic.hubs, core.sent + core.received
+    problem, allocation = result.problem, hub_indices(result)
+    numbers = problem.numbers
+    points, caption, projection = place(problem)
+    traffic = Traffic.of(numbers, allocation)
+    hubs, flow = traffic.hubs, numbers.sent + numbers.received
     areas = 12 + 70 * flow / (flow.max() or 1)  # in square points
     areas[hubs] = 130
 
     def lines(starts: Ints, ends: Ints) -> Floats:
-        if projection and instance.coordinates is not None:
-            return projection.arcs(instance.coordinates[starts], instance.coordinates[ends])
+        if projection and problem.coordinates is not None:
+            return projection.arcs(problem.coordinates[starts], problem.coordinates[ends])
         return np.stack([points[starts], points[ends]], axis=1)
 
     pairs = traffic.trunks()[: None if len(hubs) <= _MOST_LINKED_HUBS else 0]
     carried = (traffic.between + traffic.between.T)[tuple(pairs.T)]
-    served = spokes(core, allocation)
+    served = spokes(numbers, allocation)
     trunk_lines, spoke_lines = lines(*hubs[pairs].T), lines(served, allocation[served])
     everything = np.vstack([points, trunk_lines.reshape(-1, 2), spoke_lines.reshape(-1, 2)])
     middle, (width, height) = _frame(everything, _LEAST_GEOGRAPHIC_SIDE if projection else 0)
@@ -83,21 +83,21 @@ def draw_map(result: Findings, path: Path) -> None:
         drawing.supxlabel(caption, x=0.01, ha="left", fontsize=8, color="0.35")
         drawing.draw_without_rendering()
         drawing.set_layout_engine("none")  # labels are fitted to the layout as it now stands
-        order = np.lexsort((-flow, allocation != np.arange(core.n)))[:_MOST_LABELS]
+        order = np.lexsort((-flow, allocation != np.arange(numbers.n)))[:_MOST_LABELS]
         label_nodes(axes, _labels(result, order), points, areas, set(hubs.tolist()))
 
 
-def place(instance: Instance) -> Placing:
-    if instance.coordinates is None:
-        distances = ways_round(instance.problem)
+def place(problem: Problem) -> Placing:
+    if problem.coordinates is None:
+        distances = ways_round(problem.numbers)
         longest = distances.max(where=np.isfinite(distances), initial=0)
         caption = "Placed by distances alone, so it may be turned or mirrored."
         return Placing(_scale_classically(np.nan_to_num(distances, posinf=2 * longest)), caption)
-    if not instance.geographic:
-        return Placing(instance.coordinates, "Placed by coordinates.")
-    projection = Projection.fitting(instance.coordinates)
+    if not problem.geographic:
+        return Placing(problem.coordinates, "Placed by coordinates.")
+    projection = Projection.fitting(problem.coordinates)
     caption = f"Placed by latitude and longitude, in {projection.name}."
-    return Placing(projection.page(projection.east(instance.coordinates)), caption, projection)
+    return Placing(projection.page(projection.east(problem.coordinates)), caption, projection)
 
 
 def _scale_classically(distances: Floats) -> Floats:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import Instance, Source
+from ..._model.problem import Problem
 from ..dataset import Dataset, Factors, great_circle
 from ..labels import Labels
+from ..source import Source
 
 _NAME = "the example"
 _FACTORS = Factors(collect=1.0, alpha=0.4, distribute=1.0)
@@ -17,9 +18,9 @@ _REACH_KM = 1500.0  # the distance at which the flow between two cities halves
 _HUB_COST, _HUB_COST_PER_MILLION = 110_000.0, 1_000.0
 
 
-def example(**options: Any) -> Instance:
-    """The example, which has its own α and hub costs. The `late` options of `read` apply."""
-    return example_source(**options).instance()
+def example() -> Problem:
+    """The problem that `hubnet solve --example` solves. It has its own α and hub costs."""
+    return example_source().problem()
 
 
 def example_source(**options: Any) -> Source:

@@ -13,7 +13,6 @@ from hubnet._answer.pictures import coasts
 from hubnet._answer.pictures.figures import figure
 from hubnet._answer.pictures.globe import Projection
 from hubnet._answer.pictures.network_map import place
-from hubnet._read import Instance
 from hubnet._read.dataset import great_circle
 from tests.support.instances import random_problem
 
@@ -56,7 +55,7 @@ def test_a_map_of_nodes_in_one_place_with_no_flow(n, geographic):
 
 def test_scaling_recovers_the_plane():
     core = random_problem(12)
-    points = place(Instance(core)).points
+    points = place(hubnet.Problem(core.flows, core.distances, alpha=1, hubs=1)).points
     apart = np.linalg.norm(points[:, None] - points, axis=2)
     assert apart == pytest.approx(core.distances / core.distances.max())
 
@@ -64,7 +63,7 @@ def test_scaling_recovers_the_plane():
 def test_a_banned_road_does_not_stretch_the_map():
     km = [[0, 1, np.inf], [1, 0, 2], [np.inf, 2, 0]]
     problem = hubnet.Problem(np.ones((3, 3)), km, alpha=1, hubs=1, no_route="ban")
-    assert np.diff(place(problem._instance).points[:, 0]) == pytest.approx([1 / 3, 2 / 3])
+    assert np.diff(place(problem).points[:, 0]) == pytest.approx([1 / 3, 2 / 3])
 
 
 @pytest.mark.parametrize(
@@ -72,14 +71,14 @@ def test_a_banned_road_does_not_stretch_the_map():
 )
 def test_a_region_keeps_its_distances_across_the_date_line_and_the_pole(points):
     problem = on_the_globe(points)
-    page = place(problem._instance).points
+    page = place(problem).points
     apart = 6371 * np.linalg.norm(page[:, None] - page, axis=2)
     assert apart == pytest.approx(problem.distances, rel=0.01)
 
 
 def test_a_world_map_is_cut_where_there_are_no_nodes():
     singapore_to_lima = [(104, 1), (175, -37), (-158, 21), (-77, -12)]
-    points, caption, _ = place(on_the_globe(singapore_to_lima)._instance)
+    points, caption, _ = place(on_the_globe(singapore_to_lima))
     assert "Equal Earth" in caption
     assert (np.diff(points[:, 0]) > 0).all()
 

@@ -52,7 +52,7 @@ def test_a_file_cut_short_is_never_another_instance(save, layout, diagonal):
             instance = read_any(save(text[:end]))
         except InputError:
             continue
-        if instance.problem.n > 1:  # the row "1 1 0 0" is a whole instance of one node
+        if instance.numbers.n > 1:  # the row "1 1 0 0" is a whole instance of one node
             assert_holds(instance, s)
 
 
@@ -74,14 +74,14 @@ def test_a_bad_value_is_refused_with_its_line(save, layout, bad):
 
 
 def test_the_header_line_is_n_p_alpha_chi_delta(save):
-    problem = read(save(spaced(BENCHMARKS["header line"](sample())))).problem
+    problem = read(save(spaced(BENCHMARKS["header line"](sample())))).numbers
     assert (problem.hubs, problem.collect, problem.alpha, problem.distribute) == (1, 3, 0.5, 2)
 
 
 @pytest.mark.parametrize("n", [4, 8])
 def test_the_trailer_is_p_chi_alpha_delta_then_costs_then_capacities(save, n):
     instance = read(save(spaced(BENCHMARKS["capacities"](sample(n)))))
-    problem = instance.problem
+    problem = instance.numbers
     assert (problem.hubs, problem.collect, problem.alpha, problem.distribute) == (None, 3, 0.5, 2)
     assert problem.fixed_costs.tolist() == sample(n).costs.tolist()
     assert "ignored: the capacities" in instance.notes
@@ -91,7 +91,7 @@ def test_factors_that_are_all_zero_are_not_given(save):
     path = save(spaced([*BENCHMARKS["coordinates"](sample()), [3, 0, 0, 0]]))
     with pytest.raises(InputError, match="--alpha"):
         read(path)
-    problem = read(path, alpha=0.4).problem
+    problem = read(path, alpha=0.4).numbers
     assert (problem.collect, problem.distribute, problem.hubs) == (1, 1, 3)
 
 
@@ -137,8 +137,8 @@ def test_a_header_that_could_be_a_trailer_needs_the_flag(save):
     path = save(spaced([[3, 1, 1, 1, 1, 7, 2, 9, 4, 6, 8, 5, 3, 3, 4, 9, 2, 1, 0.5, 1]], 4))
     with pytest.raises(InputError, match=r"--header 1 .* --header 5"):
         read(path)
-    assert read(path, header=1).problem.hubs == 2
-    assert read(path, header=5).problem.hubs == 1
+    assert read(path, header=1).numbers.hubs == 2
+    assert read(path, header=5).numbers.hubs == 1
 
 
 def test_a_wrong_node_index_is_refused_with_its_line(save):
@@ -193,15 +193,17 @@ def test_coordinates_that_look_like_degrees(save, low, high, doubted):
     s = sample(20)
     s.points = np.random.default_rng(0).uniform(low, high, (20, 2))
     path = save(spaced(BENCHMARKS["coordinates"](s)))
-    assert any("--geographic" in warning for warning in read_any(path).warnings) == doubted
+    assert any("--geographic" in warning for warning in read_any(path).origin.warnings) == doubted
     if doubted:
         instance = read_any(path, geographic=True)
-        assert np.array_equal(instance.coordinates, s.points[:, ::-1]) and not instance.warnings
+        assert (
+            np.array_equal(instance.coordinates, s.points[:, ::-1]) and not instance.origin.warnings
+        )
 
 
 def test_degrees_are_in_km_whatever_the_factors(save):
     rows = [[3], [0, 10], [1, 10], [5, 5], *sample(3).flows.tolist(), [1, 3, 0.75, 2]]
-    distances = read(save(spaced(rows)), geographic=True).problem.distances
+    distances = read(save(spaced(rows)), geographic=True).numbers.distances
     assert distances[0, 1] == pytest.approx(111.195, abs=0.001)
     rows[1] = [120, 10]
     with pytest.raises(InputError, match="line 2: 120 is no latitude"):

@@ -77,22 +77,22 @@ def test_a_saved_value_counts(save, value):
     book = sheets()
     book["flows"][2][3] = "=1+1"
     calculated = (rb' fullCalcOnLoad="1"', b""), (NO_VALUE, b"</f><v>%d</v>" % value)
-    instance = read_any(save(rewritten(workbook(**book), *calculated)))
-    assert instance.problem.flows[1, 2] == value
-    assert not any("formula" in warning for warning in instance.warnings)
+    problem = read_any(save(rewritten(workbook(**book), *calculated)))
+    assert problem.numbers.flows[1, 2] == value
+    assert not any("formula" in warning for warning in problem.origin.warnings)
 
 
 def test_a_formula_that_came_to_no_text_is_an_empty_cell(save):
     book = sheets()
     book["flows"][2][3] = '=""'
     data = rewritten(workbook(**book), (rb'<c r="D3"><f>', b'<c r="D3" t="str"><f>'))
-    assert read_any(save(data), missing="zero").problem.flows[1, 2] == 0
+    assert read_any(save(data), missing="zero").numbers.flows[1, 2] == 0
 
 
 def test_those_that_are_not_needed_bring_only_a_warning(save):
-    instance = read_any(save(workbook(**sheets(), notes=[["Total", "=SUM(flows!B2:E5)"]])))
-    assert (instance.problem.flows == matrices()[0]).all()
-    assert any("formulas with no saved value" in warning for warning in instance.warnings)
+    problem = read_any(save(workbook(**sheets(), notes=[["Total", "=SUM(flows!B2:E5)"]])))
+    assert (problem.numbers.flows == matrices()[0]).all()
+    assert any("formulas with no saved value" in warning for warning in problem.origin.warnings)
 
 
 def test_in_an_open_document(save):
@@ -102,4 +102,6 @@ def test_in_an_open_document(save):
     data = save(rewritten(open_document(**book), cell))
     with pytest.raises(InputError, match="formulas with no saved value"):
         read_any(data)
-    assert any("no saved value" in warning for warning in read_any(data, missing="zero").warnings)
+    assert any(
+        "no saved value" in warning for warning in read_any(data, missing="zero").origin.warnings
+    )

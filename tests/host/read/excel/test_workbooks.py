@@ -38,17 +38,17 @@ NODES = [
     ids=" ".join,
 )
 def test_a_whole_workbook(save, sheets):
-    instance = read_any(save(workbook(**sheets)))
-    assert_holds(instance, S)
-    assert instance.names == S.names
+    problem = read_any(save(workbook(**sheets)))
+    assert_holds(problem, S)
+    assert problem.names == S.names
 
 
 def test_one_workbook_after_both_flags_gives_just_the_matrices(save):
     book = save(workbook(nodes=NODES, distances=DISTANCES, flows=FLOWS))
-    instance = read_any(flows=book, distances=book)
-    assert_holds(instance, S)
-    assert not instance.problem.fixed_costs.any()
-    assert read_any(flows=book, distances=book, node_table=book).problem.fixed_costs.all()
+    problem = read_any(flows=book, distances=book)
+    assert_holds(problem, S)
+    assert not problem.numbers.fixed_costs.any()
+    assert read_any(flows=book, distances=book, node_table=book).numbers.fixed_costs.all()
 
 
 @pytest.fixture
@@ -99,7 +99,7 @@ def test_the_same_flows_in_two_units(save):
     sheets = {"flow": FLOWS, "flow share": shares, "distance": DISTANCES}
     assert_holds(read_any(save(workbook(**sheets))), S)
     priced = read_any(save(workbook(nodes=NODES, **sheets)))
-    assert priced.problem.flows.sum() == pytest.approx(1)
+    assert priced.numbers.flows.sum() == pytest.approx(1)
     assert any("--flows-sheet" in note for note in priced.notes)
 
 
@@ -162,9 +162,9 @@ def test_two_tables_on_one_sheet(read, save, rows):
 
 
 def test_stray_numbers_beside_two_tables_are_mentioned(read):
-    instance = read(file=workbook(Data=[[8, 0.4], [], *FLOWS, [], *DISTANCES]))
-    assert_holds(instance, S)
-    assert any("ignored" in note and "stray numbers" in note for note in instance.notes)
+    problem = read(file=workbook(Data=[[8, 0.4], [], *FLOWS, [], *DISTANCES]))
+    assert_holds(problem, S)
+    assert any("ignored" in note and "stray numbers" in note for note in problem.notes)
 
 
 def test_two_labelled_tables_in_one_text_file(read):
@@ -194,11 +194,11 @@ def test_coordinates_in_the_margins(read, side):
         axes = ("x", "y") if side == "plane" else ("Longitude (°E)", "Latitude (°N)")
         margins = [axes, *zip(x, y, strict=True)]
         rows = [[row[0], *margin, *row[1:]] for row, margin in zip(FLOWS, margins, strict=True)]
-    instance = read(file=workbook(flows=rows, distances=DISTANCES))
-    assert_holds(instance, S)
-    assert instance.coordinates.tolist() == points.tolist()
-    assert instance.geographic == (side != "plane")
-    assert read(file=workbook(flows=rows)).problem.distances.any()
+    problem = read(file=workbook(flows=rows, distances=DISTANCES))
+    assert_holds(problem, S)
+    assert problem.coordinates.tolist() == points.tolist()
+    assert problem.geographic == (side != "plane")
+    assert read(file=workbook(flows=rows)).numbers.distances.any()
 
 
 COSTS = S.costs.tolist()
@@ -219,15 +219,15 @@ BY_NAME = list(zip(S.names, COSTS, strict=True))[::-1]
 )
 def test_hub_costs_on_a_sheet_of_their_own(read, save, sheets):
     book = save(workbook(flow=FLOWS, unitCost=DISTANCES, alpha=[[0.3]], **sheets))
-    problem = read(file=book, alpha=None).problem
+    problem = read(file=book, alpha=None).numbers
     assert (problem.fixed_costs.tolist(), problem.alpha) == (COSTS, 0.3)
-    assert read(flows=book, distances=book, fixed_cost=book).problem.fixed_costs.tolist() == COSTS
+    assert read(flows=book, distances=book, fixed_cost=book).numbers.fixed_costs.tolist() == COSTS
 
 
 def test_a_sheet_of_costs_that_does_not_fit_is_not_passed_over_in_silence(read):
     book = workbook(flow=FLOWS, km=DISTANCES, fixed=[COSTS[1:]])
-    assert "7 fixed costs for 8 nodes" in read(file=book).warnings[0]
-    assert not read(file=book, fixed_cost=5).warnings
+    assert "7 fixed costs for 8 nodes" in read(file=book).origin.warnings[0]
+    assert not read(file=book, fixed_cost=5).origin.warnings
 
 
 def test_an_open_document_workbook(read):
@@ -235,6 +235,6 @@ def test_an_open_document_workbook(read):
 
 
 def test_an_old_excel_workbook(read):
-    instance = read(file=Path(__file__).with_name("three.xls"))
-    assert instance.names == ("Zürich", "Oslo", "Bern")
-    assert instance.problem.flows.tolist() == [[0, 5, 0.5], [1, 0, 9], [2, 0, 0]]
+    problem = read(file=Path(__file__).with_name("three.xls"))
+    assert problem.names == ("Zürich", "Oslo", "Bern")
+    assert problem.numbers.flows.tolist() == [[0, 5, 0.5], [1, 0, 9], [2, 0, 0]]

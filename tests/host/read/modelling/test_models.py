@@ -9,7 +9,7 @@ from tests.support.models import DISTANCES, FLOWS, MODELS
 @pytest.mark.parametrize("name", MODELS)
 def test_a_model(read, name):
     instance = read(file=MODELS[name], alpha=None, hubs=None)
-    problem = instance.problem
+    problem = instance.numbers
     assert (problem.flows.tolist(), problem.distances.tolist()) == (FLOWS, DISTANCES)
     assert instance.names == (
         ("Oslo", "New York", "Bern")
@@ -20,7 +20,7 @@ def test_a_model(read, name):
     )
     assert problem.alpha == 0.4
     assert problem.hubs == 2 or problem.fixed_costs.tolist() == [70, 80, 90]
-    assert not instance.warnings
+    assert not instance.origin.warnings
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -31,25 +31,25 @@ def test_a_model_cut_short_is_never_another_instance(read, name):
             instance = read(file=text[: end + 1])
         except InputError:
             continue
-        found = instance.problem.flows.tolist(), instance.problem.distances.tolist()
-        assert found == (FLOWS, DISTANCES) or "cut short" in instance.warnings[0]
+        found = instance.numbers.flows.tolist(), instance.numbers.distances.tolist()
+        assert found == (FLOWS, DISTANCES) or "cut short" in instance.origin.warnings[0]
 
 
 def test_a_model_may_give_just_one_matrix(read):
     flows = "param w default 0 := [1,2] 5 [2,1] 1 [2,3] 9 [3,1] 2;\n"
-    assert read(flows=flows, distances=DISTANCES).problem.flows.tolist() == FLOWS
+    assert read(flows=flows, distances=DISTANCES).numbers.flows.tolist() == FLOWS
 
 
 def test_bare_pairs_by_number(read):
     pairs = "".join(f"{i}.{j} {i * 100 + j},\n" for i in range(1, 12) for j in range(1, 12))
     nodes = [["x", "y"], *([i, 0] for i in range(11))]
-    flows = read(flows=pairs, node_table=nodes).problem.flows
+    flows = read(flows=pairs, node_table=nodes).numbers.flows
     assert (flows[0, 0], flows[0, 9]) == (101, 110)
 
 
 def test_bare_pairs_in_quotes(read):
     flows = read(flows="'New York'.Oslo 5\nOslo . 'New York' 6\n", distances="0,1\n1,0\n")
-    assert (flows.names, flows.problem.flows.tolist()) == (("New York", "Oslo"), [[0, 5], [6, 0]])
+    assert (flows.names, flows.numbers.flows.tolist()) == (("New York", "Oslo"), [[0, 5], [6, 0]])
 
 
 def test_ranges_cannot_make_a_small_file_endless(read):
@@ -64,7 +64,7 @@ def test_many_parameters_without_values_are_refused(read):
 
 def test_a_formula_is_not_passed_over_in_silence(read):
     text = MODELS["GAMS tables"] + "dist(i,j) = dist(i,j) / 1000;\n"
-    assert "formula" in read(file=text).warnings[0]
+    assert "formula" in read(file=text).origin.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -28,33 +28,33 @@ REVERSED = [["Our nodes"], NODES[0], *NODES[:0:-1]]
     "flows", [S.flows.tolist(), named_rows(S.names, S.flows), long_rows(range(8), S.flows)]
 )
 def test_a_table_gives_names_costs_and_distances(save, flows):
-    instance = read_any(flows=save(flows), node_table=save(REVERSED, "nodes"))
-    assert_holds(instance, S)
-    assert instance.names == S.names
-    assert instance.problem.fixed_costs.tolist() == S.costs.tolist()
-    assert instance.coordinates.tolist() == S.points.tolist()
-    assert not instance.geographic
-    assert any("ignored" in note and "Capacity" in note for note in instance.notes)
+    problem = read_any(flows=save(flows), node_table=save(REVERSED, "nodes"))
+    assert_holds(problem, S)
+    assert problem.names == S.names
+    assert problem.numbers.fixed_costs.tolist() == S.costs.tolist()
+    assert problem.coordinates.tolist() == S.points.tolist()
+    assert not problem.geographic
+    assert any("ignored" in note and "Capacity" in note for note in problem.notes)
 
 
 def test_latitude_and_longitude_give_great_circles(save):
     nodes = [["name", "lat", "lon"], ["Pole", 90, 0], ["East", 0, 170], ["West", 0, -170]]
-    instance = read_any(flows=save(np.ones((3, 3)).tolist()), node_table=save(nodes, "nodes"))
+    problem = read_any(flows=save(np.ones((3, 3)).tolist()), node_table=save(nodes, "nodes"))
     degrees = np.array([[0, 90, 90], [90, 0, 20], [90, 20, 0]])
-    np.testing.assert_allclose(instance.problem.distances, degrees * 111.195, rtol=1e-5)
-    assert instance.geographic
-    assert instance.coordinates[1].tolist() == [170, 0]
+    np.testing.assert_allclose(problem.numbers.distances, degrees * 111.195, rtol=1e-5)
+    assert problem.geographic
+    assert problem.coordinates[1].tolist() == [170, 0]
 
 
 def test_a_table_links_codes_to_names(save):
     codes = [f"K{i}" for i in range(8)]
-    instance = read_any(
+    problem = read_any(
         flows=save(named_rows(codes, S.flows)),
         distances=save(named_rows(S.names[::-1], S.distances[::-1, ::-1]), "d"),
         node_table=save([["name", "code"], *zip(S.names, codes, strict=True)], "nodes"),
     )
-    assert_holds(instance, S)
-    assert instance.names == S.names
+    assert_holds(problem, S)
+    assert problem.names == S.names
 
 
 def test_a_bare_matrix_cannot_follow_two_orders(save):
@@ -111,8 +111,8 @@ COSTS = S.costs.tolist()
 )
 def test_a_file_of_fixed_costs(save, content):
     file = save([["from", "to", "flow", "distance"], *long_rows(S.names, S.flows, S.distances)])
-    instance = read_any(file, fixed_cost=save(content, "costs"), nodes=5)
-    assert instance.problem.fixed_costs.tolist() == COSTS[:5]
+    problem = read_any(file, fixed_cost=save(content, "costs"), nodes=5)
+    assert problem.numbers.fixed_costs.tolist() == COSTS[:5]
 
 
 @pytest.mark.parametrize(

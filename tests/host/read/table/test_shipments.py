@@ -68,9 +68,9 @@ def test_shipments_are_added_up(read, form, write):
     flows = write(SHIPMENTS[form])
     with pytest.raises(InputError, match="given twice; give --repeats sum"):
         read(flows=flows, node_table=SITES)
-    instance = read(flows=flows, node_table=SITES, repeats="sum")
-    assert_holds(instance, S)
-    assert not instance.warnings
+    problem = read(flows=flows, node_table=SITES, repeats="sum")
+    assert_holds(problem, S)
+    assert not problem.origin.warnings
 
 
 def test_the_ends_may_have_codes_and_names_both(read):
@@ -102,7 +102,7 @@ def test_a_column_of_endless_references_is_passed_over(read, monkeypatch):
 
 def test_a_pair_with_no_shipment_has_no_flow(read):
     flows = [row for row in SHIPMENTS["dates"] if row[1:3] != list(S.names[:2])]
-    assert read(flows=flows, node_table=SITES, repeats="sum").problem.flows[0, 1] == 0
+    assert read(flows=flows, node_table=SITES, repeats="sum").numbers.flows[0, 1] == 0
 
 
 @pytest.mark.parametrize("flag", ["file", "flows"])
@@ -128,7 +128,7 @@ def test_flags_name_the_columns(read):
 
 def test_a_column_that_is_no_amount_is_doubted(read):
     flows = [["from", "to", "year"], *(row[:3] for row in ROWS)]
-    assert "--flow-column" in read(flows=flows, distances=DISTANCES).warnings[0]
+    assert "--flow-column" in read(flows=flows, distances=DISTANCES).origin.warnings[0]
 
 
 ROADS = np.array([[0, 4, np.inf, 9], [4, 0, 3, np.inf], [np.inf, 3, 0, 1], [9, np.inf, 1, 0]])
@@ -158,9 +158,9 @@ def test_missing_roads(read, distances):
     with pytest.raises(InputError, match="--no-route ban"):
         read(flows=FOUR, distances=distances)
     banned = read(flows=FOUR, distances=distances, no_route="ban")
-    assert np.array_equal(banned.problem.banned, np.isinf(ROADS))
-    assert not banned.warnings
-    detoured = read(flows=FOUR, distances=distances, no_route="detour").problem
+    assert np.array_equal(banned.numbers.banned, np.isinf(ROADS))
+    assert not banned.origin.warnings
+    detoured = read(flows=FOUR, distances=distances, no_route="detour").numbers
     assert (detoured.distances.tolist(), detoured.banned) == (ROUND, None)
 
 
@@ -168,7 +168,7 @@ def test_missing_roads_in_a_benchmark(read):
     file = spaced([[4], *ROADS.tolist(), *sample(4).flows.tolist()])
     with pytest.raises(InputError, match=r"line 2: 'inf' .*--no-route"):
         read(file=file)
-    assert read(file=file, no_route="detour").problem.distances.tolist() == ROUND
+    assert read(file=file, no_route="detour").numbers.distances.tolist() == ROUND
     spoilt = spaced(BENCHMARKS["costs"](S)[:-1]) + "inf\n"
     with pytest.raises(InputError, match="not a distance"):
         read(file=spoilt, no_route="ban")
@@ -177,17 +177,17 @@ def test_missing_roads_in_a_benchmark(read):
 def test_a_one_way_road(read):
     roads = marked("")
     roads[1][2] = ""
-    assert read(flows=FOUR, distances=roads, no_route="detour").problem.distances[0, 1] == 13
+    assert read(flows=FOUR, distances=roads, no_route="detour").numbers.distances[0, 1] == 13
     listed = [row for row in long_rows("ABCD", ROADS) if 0 < row[2] < np.inf][1:]
-    instance = read(flows=FOUR, distances=listed, no_route="detour")
-    assert instance.problem.distances[0, 1] == 13
-    assert "one-way" in instance.warnings[0]
+    problem = read(flows=FOUR, distances=listed, no_route="detour")
+    assert problem.numbers.distances[0, 1] == 13
+    assert "one-way" in problem.origin.warnings[0]
 
 
 def test_a_detour_may_pass_a_junction_that_is_left_out(read):
     roads = [["from", "to", "km"], ["A", "X", 2], ["X", "B", 5]]
     flows = [["from", "to", "kg"], ["A", "B", 1], ["B", "A", 1]]
-    problem = read(flows=flows, distances=roads, no_route="detour", extra_places="drop").problem
+    problem = read(flows=flows, distances=roads, no_route="detour", extra_places="drop").numbers
     assert problem.distances.tolist() == [[0, 7], [7, 0]]
 
 
@@ -200,11 +200,11 @@ def test_islands_have_no_way_round(read):
 def test_a_zero_is_doubted_only_between_places_that_are_apart(read):
     distances = S.distances.copy()
     distances[1, 4] = 0
-    (warning,) = read(flows=FLOWS, distances=named_rows(S.names, distances)).warnings
+    (warning,) = read(flows=FLOWS, distances=named_rows(S.names, distances)).origin.warnings
     assert "'São Paulo' and 'Köln'" in warning
     twins = [0, 1, 2, 3, 1, 5]
     same_town = named_rows(S.names, S.distances[np.ix_(twins, twins)])
-    assert not read(flows=FLOWS, distances=same_town).warnings
+    assert not read(flows=FLOWS, distances=same_town).origin.warnings
 
 
 @pytest.mark.parametrize("labels", [S.names, range(1, 7), range(101, 107)], ids=str)
@@ -219,18 +219,18 @@ def test_a_pivot_of_some_origins_and_destinations(read, labels, origins, destina
     with pytest.raises(InputError):
         read(flows=frame.to_csv(), distances=distances)
     for flows in frame.to_csv(), frame:
-        instance = read(flows=flows, distances=distances, missing="zero")
-        names = instance.names or tuple(map(str, labels))
+        problem = read(flows=flows, distances=distances, missing="zero")
+        names = problem.names or tuple(map(str, labels))
         order = [names.index(str(label)) for label in labels]
         expected = np.zeros((6, 6))
         expected[np.ix_(origins, destinations)] = frame
-        assert np.array_equal(instance.problem.flows[np.ix_(order, order)], expected)
+        assert np.array_equal(problem.numbers.flows[np.ix_(order, order)], expected)
 
 
 def test_an_excel_pivot_with_its_totals(read):
     rows = [["Sum of kg", "Column Labels"], ["Row Labels", *S.names, "Grand Total"]]
     rows += [[*row, sum(row[1:])] for row in FLOWS[1:4]] + [["Grand Total", *range(7)]]
-    problem = read(flows=workbook(Pivot=rows), distances=DISTANCES, missing="zero").problem
+    problem = read(flows=workbook(Pivot=rows), distances=DISTANCES, missing="zero").numbers
     np.testing.assert_allclose(problem.flows, np.vstack([S.flows[:3], np.zeros((3, 6))]))
 
 
@@ -240,7 +240,7 @@ def test_places_without_flows(read):
     assert_holds(read(flows=FLOWS, node_table=EXTRA, extra_places="drop"), S)
     kept = read(flows=FLOWS, node_table=EXTRA, extra_places="keep")
     assert kept.names == tuple(row[0] for row in EXTRA[1:])
-    assert np.array_equal(kept.problem.flows, np.insert(np.insert(S.flows, 2, 0, 0), 2, 0, 1))
+    assert np.array_equal(kept.numbers.flows, np.insert(np.insert(S.flows, 2, 0, 0), 2, 0, 1))
 
 
 @pytest.mark.parametrize("choice", ["keep", "drop"])
@@ -250,11 +250,11 @@ def test_places_without_flows_by_number(read, choice, bare):
     flows = long_rows([i + 1 for i in used], S.flows[np.ix_(used, used)])
     nodes = [["id", "name"], *list(enumerate(S.names, 1))[::-1]]
     distances = S.distances.tolist() if bare else DISTANCES
-    instance = read(flows=flows, distances=distances, node_table=nodes, extra_places=choice)
+    problem = read(flows=flows, distances=distances, node_table=nodes, extra_places=choice)
     kept = used if choice == "drop" else range(6)
-    assert instance.names == tuple(S.names[i] for i in kept)
-    assert np.array_equal(instance.problem.distances, S.distances[np.ix_(kept, kept)])
-    assert instance.problem.flows[kept.index(3), kept.index(5)] == S.flows[3, 5]
+    assert problem.names == tuple(S.names[i] for i in kept)
+    assert np.array_equal(problem.numbers.distances, S.distances[np.ix_(kept, kept)])
+    assert problem.numbers.flows[kept.index(3), kept.index(5)] == S.flows[3, 5]
 
 
 def test_a_gazetteer_may_be_long_and_untidy_elsewhere(read):
@@ -276,9 +276,9 @@ def test_two_places_with_one_name(read):
         *([code, *row] for code, row in zip(codes, SITES[1:], strict=True)),
     ]
     nodes[2][1] = nodes[1][1]
-    instance = read(flows=named_rows(codes, S.flows), node_table=nodes)
-    assert_holds(instance, S)
-    assert instance.names[:3] == ("Zürich [K0]", "Zürich [K1]", "Kansas City")
+    problem = read(flows=named_rows(codes, S.flows), node_table=nodes)
+    assert_holds(problem, S)
+    assert problem.names[:3] == ("Zürich [K0]", "Zürich [K1]", "Kansas City")
     with pytest.raises(InputError, match="two places called 'Köln'"):
         read(flows=FLOWS, node_table=[*SITES, ["Köln", 1, 1]], extra_places="drop")
 
@@ -299,12 +299,12 @@ def test_a_code_keeps_its_spelling(read, codes, form):
         *([code, *row[1:]] for code, row in zip(codes, SITES[1:], strict=True)),
     ]
     flows = [["from", "to", "kg"], *long_rows(codes, S.flows)]
-    instance = read(
+    problem = read(
         flows=flows if form == "long" else named_rows(codes, S.flows, "code"), node_table=nodes
     )
-    order = [instance.names.index(code) for code in codes]
-    assert np.array_equal(instance.problem.flows[np.ix_(order, order)], S.flows)
-    np.testing.assert_allclose(instance.problem.distances[np.ix_(order, order)], S.distances)
+    order = [problem.names.index(code) for code in codes]
+    assert np.array_equal(problem.numbers.flows[np.ix_(order, order)], S.flows)
+    np.testing.assert_allclose(problem.numbers.distances[np.ix_(order, order)], S.distances)
 
 
 def test_a_code_matches_the_number_that_a_spreadsheet_made_of_it(read):
@@ -312,6 +312,6 @@ def test_a_code_matches_the_number_that_a_spreadsheet_made_of_it(read):
         ["from", "to", "kg"],
         *([f"0{i}", j, w] for i, j, w in long_rows(range(21, 27), S.flows)),
     ]
-    instance = read(flows=flows, distances=named_rows(range(21, 27), S.distances, "zip"))
-    assert_holds(instance, S)
-    assert instance.names[0] == "021"
+    problem = read(flows=flows, distances=named_rows(range(21, 27), S.distances, "zip"))
+    assert_holds(problem, S)
+    assert problem.names[0] == "021"

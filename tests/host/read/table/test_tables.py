@@ -67,9 +67,9 @@ def read_tables(save):
 def test_every_form_saved_in_every_way(read_tables, form, saving):
     s = sample()
     flows, distances = (TABLES[form](matrix, s.names) for matrix in (s.flows, s.distances))
-    instance = read_tables(SAVINGS[saving](flows), SAVINGS[saving](distances))
-    assert_holds(instance, s)
-    assert instance.names == (s.names if s.names[0] in str(flows) else None)
+    problem = read_tables(SAVINGS[saving](flows), SAVINGS[saving](distances))
+    assert_holds(problem, s)
+    assert problem.names == (s.names if s.names[0] in str(flows) else None)
 
 
 @every_form
@@ -107,9 +107,9 @@ def test_nodes_are_matched_by_name(read_tables, form):
     s, order = sample(), [3, 0, 7, 1, 6, 2, 5, 4]
     shouted = [s.names[i].upper() for i in order]
     distances = TABLES[form](s.distances[np.ix_(order, order)], shouted)
-    instance = read_tables(named_rows(s.names, s.flows), distances)
-    assert_holds(instance, s)
-    assert any("matched by name" in note for note in instance.notes)
+    problem = read_tables(named_rows(s.names, s.flows), distances)
+    assert_holds(problem, s)
+    assert any("matched by name" in note for note in problem.notes)
 
 
 def test_columns_are_matched_to_rows(read_tables):
@@ -178,8 +178,8 @@ def test_a_flow_left_out_needs_the_flag(read_tables):
     rows = [row for row in long_rows(range(1, 9), s.flows) if row[:2] != [2, 5]]
     with pytest.raises(InputError, match=r"no row from 2 to 5.*--missing zero"):
         read_tables(rows)
-    assert read_tables(rows, missing="zero").problem.flows[1, 4] == 0
-    assert read_tables(rows, missing="mirror").problem.flows[1, 4] == s.flows[4, 1]
+    assert read_tables(rows, missing="zero").numbers.flows[1, 4] == 0
+    assert read_tables(rows, missing="mirror").numbers.flows[1, 4] == s.flows[4, 1]
 
 
 @pytest.mark.parametrize(
@@ -200,12 +200,12 @@ def test_a_border_that_may_be_data_needs_the_flag(read_tables):
     with pytest.raises(InputError, match="--layout labelled"):
         read_tables(flows, distances)
     assert_holds(read_tables(flows, distances, layout="labelled"), s)
-    assert read_tables(flows, distances, layout="bare").problem.n == 9
+    assert read_tables(flows, distances, layout="bare").numbers.n == 9
 
 
 def test_a_blank_diagonal_is_no_corner(read_tables):
     rows = [["", 7, 9], [7, "-", 4], [9, 4, ""]]
-    assert read_tables(rows, rows).problem.flows.tolist() == [[0, 7, 9], [7, 0, 4], [9, 4, 0]]
+    assert read_tables(rows, rows).numbers.flows.tolist() == [[0, 7, 9], [7, 0, 4], [9, 4, 0]]
 
 
 @pytest.mark.parametrize(("cell", "point", "comma"), [("1,250", 1250, 1.25), ("1.250", 1.25, 1250)])
@@ -214,8 +214,8 @@ def test_an_ambiguous_number_needs_the_flag(read_tables, cell, point, comma):
     for flows in delimited(rows, ";"), workbook(Sheet1=rows):
         with pytest.raises(InputError, match="--decimal point or --decimal comma"):
             read_tables(flows, distances)
-        assert read_tables(flows, distances, decimal="point").problem.flows[0, 1] == point
-        assert read_tables(flows, distances, decimal="comma").problem.flows[0, 1] == comma
+        assert read_tables(flows, distances, decimal="point").numbers.flows[0, 1] == point
+        assert read_tables(flows, distances, decimal="comma").numbers.flows[0, 1] == comma
 
 
 @pytest.mark.parametrize(
@@ -232,9 +232,9 @@ def test_an_ambiguous_number_needs_the_flag(read_tables, cell, point, comma):
 def test_a_code_page_is_guessed_aloud(read_tables, codec, names):
     s = sample(3)
     flows = delimited(named_rows(names, s.flows)).encode(codec)
-    instance = read_tables(flows, s.distances.tolist())
-    assert instance.names == names
-    assert any("--encoding" in note for note in instance.notes)
+    problem = read_tables(flows, s.distances.tolist())
+    assert problem.names == names
+    assert any("--encoding" in note for note in problem.notes)
 
 
 def test_the_encoding_can_be_given(read_tables):
@@ -244,5 +244,5 @@ def test_the_encoding_can_be_given(read_tables):
 
 
 def test_swapped_files_earn_a_warning(read_tables):
-    instance = read_tables(sample().distances.tolist(), sample().flows.tolist())
-    assert "swapped" in instance.warnings[0]
+    problem = read_tables(sample().distances.tolist(), sample().flows.tolist())
+    assert "swapped" in problem.origin.warnings[0]

@@ -144,7 +144,7 @@ def test_stopped_with_no_network_it_claims_no_proof(no_start):
 def test_table_1(data):
     for case in TABLE_1:
         options = {"alpha": case.alpha, "fixed_cost": case.fixed_cost}
-        problem = read(data / "cab/CAB25.txt", nodes=10, normalize=True, **options).problem
+        problem = read(data / "cab/CAB25.txt", nodes=10, normalize=True, **options).numbers
         answer = solve_exact(problem)
         assert answer.proved
         assert answer.cost == pytest.approx(case.optimum, abs=0.02)
@@ -158,7 +158,7 @@ def test_the_public_cases_with_capacities(public, file):
         options = {"fixed_cost": public(f"ap/Fcost{fixed}.{n}"), "distance_scale": 0.001}
         problem = read(
             public(f"ap/{file}"), capacity=public(f"ap/Cap{room}.{n}"), **options
-        ).problem
+        ).numbers
         answer = solve_exact(problem)
         assert answer.proved and problem.fits(answer.allocation)
         assert answer.cost == pytest.approx(optimum, abs=0.006)
