@@ -4,6 +4,7 @@ Nodes are numbered from 0 here, and from 1 in every message.
 """
 
 import math
+import sys
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
@@ -19,6 +20,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 MAX_NODES = 4096
+
+PROOF_GAP = 1e-8  # two costs that differ by less than this share are the same but for rounding
 
 # A load may pass its capacity by this share, so that 0.1 + 0.2 fits in 0.3 although its floating-
 # point sum is a little more.
@@ -65,7 +68,7 @@ class Problem:
     hubs: int | None = None  # p
     required: frozenset[int] = frozenset()  # nodes that must be hubs
     forbidden: frozenset[int] = frozenset()  # nodes that must not
-    capacities: Floats | None = None  # one, or one for each node
+    capacities: Floats | None = None  # one, or one for each node; infinity is no limit
     banned: NDArray[np.bool_] | None = None  # [i,j] is set if there is no road from i to j
 
     def __post_init__(self) -> None:
@@ -92,7 +95,8 @@ class Problem:
             "forbidden": frozenset(self.forbidden),
         }
         if self.capacities is not None:
-            checked["capacities"] = _for_each_node("capacity", "capacities", self.capacities, n)
+            limits = _for_each_node("capacity", "capacities", self.capacities, n, finite=False)
+            checked["capacities"] = limits if limits.min() < math.inf else None
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         self._check_hubs()
@@ -309,18 +313,20 @@ def _furthest(distances: Floats, limit: float) -> float:
     return furthest if furthest < limit else math.inf
 
 
-def _amounts(what: str, values: ArrayLike) -> Floats:
-    """A read-only copy of values that must be finite and not negative."""
+def _amounts(what: str, values: ArrayLike, *, finite: bool = True) -> Floats:
+    """A read-only copy of values that must not be negative."""
     try:
         array = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"a {what} is not a number: {error}") from None
-    if array.size and not 0 <= array.min() <= array.max() < math.inf:  # NaN fails every comparison
-        bad = ~(np.isfinite(array) & (array >= 0))
+    most = sys.float_info.max if finite else math.inf
+    if array.size and not 0 <= array.min() <= array.max() <= most:  # NaN fails every comparison
+        bad = ~((array >= 0) & (array <= most))
         index = np.unravel_index(bad.argmax(), array.shape)
         place = " to ".join(f"node {i + 1}" for i in index)
         where = f" {'from' if len(index) > 1 else 'of'} {place}" if index else ""
-        raise InputError(f"the {what}{where} is {array[index]:g}; it must be finite and 0 or more")
+        rule = "finite and 0 or more" if finite else "0 or more, or infinite for no limit"
+        raise InputError(f"the {what}{where} is {array[index]:g}; it must be {rule}")
     return _read_only(array)
 
 
@@ -334,8 +340,10 @@ def _lengthened(distances: Floats, banned: NDArray[np.bool_] | None) -> Floats:
     return np.where(banned, _BANNED_LENGTH * (longest or 1), real)
 
 
-def _for_each_node(what: str, plural: str, values: ArrayLike, n: int) -> Floats:
-    amounts = _amounts(what, values)
+def _for_each_node(
+    what: str, plural: str, values: ArrayLike, n: int, *, finite: bool = True
+) -> Floats:
+    amounts = _amounts(what, values, finite=finite)
     if amounts.shape not in ((), (n,)):
         raise InputError(f"there are {amounts.size} {plural} for {n} nodes")
     return _read_only(np.full(n, amounts))

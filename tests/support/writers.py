@@ -3,13 +3,16 @@
 import csv
 import io
 import itertools
+import re
 import zipfile
 from dataclasses import dataclass
 
 import numpy as np
 import openpyxl
 
-from hubnet._read import read
+from hubnet._model.keywords import with_keywords
+from hubnet._read import Source
+from hubnet_reference.errors import InputError
 
 NAMES = ("Zürich", "São Paulo", "Kansas City", "Málaga", "Köln", "Washington, DC", "Orléans", "Nan")
 
@@ -147,6 +150,15 @@ def open_document(**sheets):
         book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         book.writestr("content.xml", f"<office:spreadsheet>{content}</office:spreadsheet>")
     return data.getvalue()
+
+
+def read(file=None, **options):
+    """As `hubnet.read`, but an error keeps its flags. Python's wording of each is checked too."""
+    try:
+        return Source(file, **options).problem()
+    except InputError as error:
+        assert not re.search(r" --[a-z]", with_keywords(str(error)))
+        raise
 
 
 def read_any(file=None, **options):

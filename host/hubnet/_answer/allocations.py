@@ -17,10 +17,10 @@ from .._read import Options
 from .._read.files import open_table
 from .._read.table.delimited import read_grid
 from .._read.table.grid import Grid
-from .findings import FORMAT, VERSION, Findings
+from .findings import FORMAT, VERSION, Cheaper, Findings
 from .text import printable
 
-Allocation = Iterable[Node] | Mapping[Node, Node] | Data | Findings
+Allocation = Iterable[Node] | Mapping[Node, Node] | Data | Findings | Cheaper
 Pairs = list[tuple[Node, Node]]  # a node and its hub
 
 _NODE_HEADINGS = ("node", "place", "site", "name", "city", "code", "id")
@@ -46,6 +46,8 @@ def blaming(allocation: Allocation) -> Iterator[None]:
 
 
 def _pairs(allocation: Any, problem: Problem) -> Pairs:
+    if isinstance(allocation, Cheaper):
+        allocation = allocation.allocation
     if isinstance(allocation, Findings):
         pairs: Pairs = list(enumerate(allocation.allocation, 1))
         return _renumbered("the result", pairs, allocation.problem.names or (), problem)

@@ -1,8 +1,10 @@
 """What a result holds: a network, its cost, and how it was found. `_output` presents it."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -30,6 +32,27 @@ class Differences(NamedTuple):
     moved: list[int]  # those with flows whose hub is another
 
 
+@dataclass(frozen=True)
+class Cheaper:
+    """A network that the bound came upon, and that costs less than the answer."""
+
+    cost: float
+    hubs: tuple[int, ...]  # numbered from 1
+    allocation: tuple[int, ...]
+
+    @classmethod
+    def of(cls, problem: Problem, indices: Ints) -> Self:
+        allocation = tuple((indices + 1).tolist())
+        return cls(problem.numbers.cost(indices).total, tuple(sorted(set(allocation))), allocation)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"cost": self.cost, "hubs": list(self.hubs), "allocation": list(self.allocation)}
+
+    def __getitem__(self, key: str) -> Any:
+        """So that code which reads the JSON can read this too."""
+        return self.to_dict()[key]
+
+
 class Workings(NamedTuple):
     """What the report and the warnings need to know of a run, besides the public fields."""
 
@@ -37,6 +60,8 @@ class Workings(NamedTuple):
     own_rounds: int | None = None  # of the run that found the answer; `rounds` has every run's
     only_bound_stopped: bool = False  # the search had ended by itself when the run was `stopped`
     baseline: Baseline | None = None
+    enough: float = 0.0  # the gap that the user said is good enough
+    start: Mapping[str, Any] | None = None  # the keywords of a run that finds `cheaper`, if known
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -55,6 +80,7 @@ class Findings:
     upload_bytes: int | None = None
     bound: float | None = None  # no network costs less
     proved: bool | None = None
+    cheaper: Cheaper | None = None
     stopped: str | None = None  # "time-limit" or "interrupt", if the run was cut short
     warning: str | None = None  # why the number formats may have hidden a much cheaper network
     warnings: tuple[str, ...] = ()  # every doubt about this answer, `warning` among them
@@ -96,7 +122,7 @@ class Findings:
 
     @property
     def capacities(self) -> tuple[float, ...] | None:
-        """The limit of each of the `loads`."""
+        """The limit of each of the `loads`, which is infinite for a hub that has none."""
         capacities = self.problem.numbers.capacities
         return None if capacities is None else self._at_hubs(capacities)
 
@@ -136,13 +162,14 @@ class Findings:
             "hubs": list(self.hubs),
             "hub_names": self.hub_names and list(self.hub_names),
             "loads": self.loads and list(self.loads),
-            "capacities": self.capacities and list(self.capacities),
+            "capacities": self.capacities and list(map(finite_or_none, self.capacities)),
             "allocation": list(self.allocation),
             "names": names and list(names),
             "baseline_cost": self.baseline_cost,
             "saving": self.saving,
             **(changes._asdict() if (changes := differences(self)) else {}),
             **{name: getattr(self, name) for name in run + ending},
+            "cheaper": self.cheaper and self.cheaper.to_dict(),
             "warnings": list(self.warnings) or None,
             "problem": {
                 "nodes": numbers.n,
@@ -170,3 +197,8 @@ def differences(result: Findings) -> Differences | None:
     old, new = set((before + 1).tolist()), set(result.hubs)
     moved = (before != hub_indices(result)) & ((numbers.sent > 0) | (numbers.received > 0))
     return Differences(sorted(new - old), sorted(old - new), (moved.nonzero()[0] + 1).tolist())
+
+
+def finite_or_none(value: float) -> float | None:
+    """Neither JSON nor a workbook can hold infinity."""
+    return value if value < math.inf else None

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .cheaper import is_optimal, way_to
 from .findings import Findings, differences, hub_indices
-from .text import amount, at_most, columns, counted, listed, printable, quantity, sentence
+from .text import amount, at_most, columns, counted, listed, percent, printable, quantity, sentence
 from .traffic import Traffic, node_costs
 
 _WIDTH = 100
@@ -26,11 +27,12 @@ def understood(notes: Iterable[str]) -> str:
     return "\n".join(["Understood", *(f"  {printable(note)}" for note in notes)])
 
 
-def answer(result: Findings) -> str:
+def answer(result: Findings, command: Sequence[str] | None = None) -> str:
+    """`command` has the words that give the same problem to `hubnet solve`, if they are known."""
     rows = hub_table(result)
     width = max(len(row[0]) for row in rows)
     table = columns([[f"  {name:{width}}", *figures] for name, *figures in rows])
-    return f"{counted(len(result.hubs), 'hub')}\n{table}\n\n{details(result)}"
+    return f"{counted(len(result.hubs), 'hub')}\n{table}\n\n{details(result, command)}"
 
 
 def hub_table(result: Findings) -> list[list[str]]:
@@ -44,9 +46,12 @@ def hub_table(result: Findings) -> list[list[str]]:
         "flow handled": _flows(traffic.handled.tolist()),
     }
     if result.loads and result.capacities:
-        shares = zip(result.loads, result.capacities, strict=True)
-        table["load"], table["capacity"] = _flows(result.loads), _flows(result.capacities)
-        table["full"] = [f"{load / capacity:.1%}" if capacity else "" for load, capacity in shares]
+        limited = {k: most for k, most in enumerate(result.capacities) if most < np.inf}
+        limits = dict(zip(limited, _flows(list(limited.values())), strict=True))
+        full = {k: f"{result.loads[k] / most:.1%}" for k, most in limited.items() if most}
+        table["load"] = _flows(result.loads)
+        table["capacity"] = [limits.get(k, "no limit") for k in range(len(result.hubs))]
+        table["full"] = [full.get(k, "") for k in range(len(result.hubs))]
     table["cost"] = [amount(cost, result.cost) for cost in costs]
     shown = _shown(result, traffic)
     rows = [list(table), *([cells[place] for cells in table.values()] for place in shown)]
@@ -55,18 +60,19 @@ def hub_table(result: Findings) -> list[list[str]]:
     return rows
 
 
-def details(result: Findings) -> str:
+def details(result: Findings, command: Sequence[str] | None = None) -> str:
     """All that follows the table of hubs."""
     lists = _Lists(result)
-    served, saving = lists.served(), lists.saving()
+    served, saving, cheaper = lists.served(), lists.saving(), lists.cheaper(command)
     warnings = "\n".join(f"Warning: {sentence(text)}" for text in result.warnings)
     whole = _WHOLE if lists.shortened else ""
-    return "\n\n".join(filter(None, (served, _cost(result), saving, whole, _run(result), warnings)))
+    parts = served, _cost(result), saving, whole, _run(result), cheaper, warnings
+    return "\n\n".join(filter(None, parts))
 
 
 def _flows(values: Sequence[float]) -> list[str]:
     """A column of flows, with as many decimals as the largest needs for five figures."""
-    if not 1e-3 <= max(values) < 1e15:
+    if not 1e-3 <= max(values, default=0) < 1e15:
         return list(map(quantity, values))
     decimals = max(0, 4 - int(np.floor(np.log10(max(values)))))
     while decimals and all(round(v, decimals) == round(v, decimals - 1) for v in values):
@@ -128,12 +134,31 @@ class _Lists:
             self.shortened = True
         return "\n".join(["Against the baseline", *lines])
 
-    def _busiest(self, labels: dict[int, str]) -> str:
+    def cheaper(self, command: Sequence[str] | None) -> str:
+        result = self._result
+        if not (cheaper := result.cheaper):
+            return ""
+        saving = result.cost - cheaper.cost
+        lines = _figures({"cost": cheaper.cost, "saving": saving}, result.cost)
+        lines[-1] += f" ({percent(saving / result.cost)})"
+        names = self._busiest({hub - 1: self._label(hub - 1) for hub in cheaper.hubs}, _MOST_HUBS)
+        is_best = is_optimal(result, cheaper)
+        return "\n".join(
+            [
+                f"The bound found a cheaper network{', and proved it optimal' * is_best}",
+                *lines,
+                _wrapped(f"hubs: {names}"),
+                f"  To get it{'' if is_best else ', or one cheaper still'}:",
+                f"    {printable(way_to(result, cheaper, command))}",
+            ]
+        )
+
+    def _busiest(self, labels: dict[int, str], limit: int = _MOST_NAMES) -> str:
         """All the nodes in order, or if they are too many, those with the most flow."""
         nodes, most = list(labels), len(labels)
-        if self._numbers.n > _MOST_NAMED_IN_FULL and most > _MOST_NAMES:
+        if self._numbers.n > _MOST_NAMED_IN_FULL and most > limit:
             nodes.sort(key=lambda node: -self._numbers.sent[node] - self._numbers.received[node])
-            most, self.shortened = _MOST_NAMES, True
+            most, self.shortened = limit, True
         # Lines break between nodes, never within a name. No printable text holds a NUL.
         return listed([printable(labels[node]).replace(" ", "\0") for node in nodes], most)
 

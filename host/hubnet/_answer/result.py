@@ -6,8 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hubnet_reference.errors import DeviceError, InputError
+from hubnet_reference.errors import InputError
 
+from .._model.keywords import public
 from . import tables
 from .atomic import check_target, write_atomically
 from .findings import Findings
@@ -22,6 +23,7 @@ SUFFIXES = (".json", *tables.SUFFIXES, ".geojson")
 class Result(Findings):
     """What `solve` and `evaluate` return. Fields that do not apply to the method are None."""
 
+    @public()
     def save(self, path: str | PathLike[str]) -> None:
         """Write the result as JSON, CSV, xlsx or GeoJSON, by the end of the name."""
         from .geojson import feature_collection
@@ -39,18 +41,16 @@ class Result(Findings):
         """A row for each node, with the columns that `save` writes to CSV."""
         from .sheets import node_columns
 
-        try:
-            import pandas
-        except ImportError:
-            raise DeviceError("to_frame() needs pandas: pip install pandas") from None
-        return pandas.DataFrame(node_columns(self))
+        return tables.data_frame(node_columns(self))
 
+    @public()
     def save_map(self, path: str | PathLike[str]) -> None:
         """Draw the hubs and spokes as PNG or SVG."""
         from .pictures.network_map import draw_map
 
         draw_map(self, Path(path))
 
+    @public()
     def save_plot(self, path: str | PathLike[str]) -> None:
         """Draw the best cost against rounds as PNG or SVG."""
         from .pictures.cost_plot import draw_history

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .findings import Findings, hub_indices
+from .findings import Findings, finite_or_none, hub_indices
 from .tables import Cell, Table
 from .traffic import node_costs
 
@@ -22,7 +22,7 @@ def node_columns(result: Findings) -> Columns:
     baseline = result.workings.baseline
     before = baseline.allocation.tolist() if baseline else None
 
-    def only_hubs(values: Sequence[float] | None) -> list[float | None] | None:
+    def only_hubs(values: Sequence[float | None] | None) -> list[float | None] | None:
         by_hub = dict(zip(result.hubs, values, strict=True)) if values else None
         return [by_hub.get(number) for number in range(1, numbers.n + 1)] if by_hub else None
 
@@ -32,12 +32,12 @@ def node_columns(result: Findings) -> Columns:
         name=names,
         hub=list(result.allocation),
         hub_name=names and [names[k] for k in hub],
-        distance_to_hub=[distance if distance < np.inf else None for distance in distances],
+        distance_to_hub=list(map(finite_or_none, distances)),
         sent=numbers.sent.tolist(),
         received=numbers.received.tolist(),
         **{part: costs.tolist() for part, costs in node_costs(numbers, hub).items()},
         load=only_hubs(result.loads),
-        capacity=only_hubs(result.capacities),
+        capacity=only_hubs(_capacities(result)),
         baseline_hub=before and [k + 1 for k in before],
         baseline_hub_name=before and names and [names[k] for k in before],
     )
@@ -55,8 +55,12 @@ def _hub_columns(result: Findings) -> Columns:
         distributed=(serves @ numbers.received).tolist(),
         fixed=numbers.fixed_costs[hubs].tolist(),
         load=result.loads,
-        capacity=result.capacities,
+        capacity=_capacities(result),
     )
+
+
+def _capacities(result: Findings) -> list[float | None]:
+    return list(map(finite_or_none, result.capacities or ()))
 
 
 def _summary(result: Findings) -> Table:
@@ -66,6 +70,7 @@ def _summary(result: Findings) -> Table:
     rows = [
         (name, value) for name, value in entries.items() if isinstance(value, str | int | float)
     ]
+    rows += [("cheaper_cost", result.cheaper.cost)] if result.cheaper else []
     rows += [("note", note) for note in result.problem.notes]
     rows += [("warning", text) for text in result.warnings if text != result.warning]
     return [("item", "value"), *rows]

@@ -4,9 +4,15 @@ import csv
 import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hubnet_reference.errors import DeviceError
 
 from .atomic import check_target, unwritable, write_atomically
 from .text import printable
+
+if TYPE_CHECKING:
+    import pandas
 
 Cell = str | float | None
 Table = Sequence[Sequence[Cell]]  # the first row is the header
@@ -24,6 +30,14 @@ def write_tables(path: Path, sheets: Mapping[str, Table]) -> None:
         except OSError as error:  # openpyxl builds each sheet in a temporary file
             raise unwritable(path, error) from None
     write_atomically(path, content)
+
+
+def data_frame(columns: Mapping[str, Sequence[object]]) -> "pandas.DataFrame":
+    try:
+        import pandas
+    except ImportError:
+        raise DeviceError("to_frame() needs pandas: pip install pandas") from None
+    return pandas.DataFrame(columns)
 
 
 def _csv(table: Table) -> bytes:

@@ -4,6 +4,8 @@ import math
 import unicodedata
 from collections.abc import Sequence
 
+import numpy as np
+
 # Controls, line and paragraph separators, lone surrogates, and code points that are no character.
 _UNPRINTABLE = {"Cc", "Zl", "Zp", "Cs", "Cn"}
 # These reorder what follows them. Other invisible marks, such as joiners, belong to real names.
@@ -30,6 +32,11 @@ def amount(value: float, scale: float | None = None) -> str:
 def quantity(value: float) -> str:
     """A flow or a capacity, with no more decimals than it needs."""
     return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+
+
+def percent(share: float) -> str:
+    """To three figures, so that a small share does not show as 0."""
+    return f"{np.format_float_positional(100 * share, 3, fractional=False, trim='-')}%"
 
 
 def at_most(share: float) -> str:

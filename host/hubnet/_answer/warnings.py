@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from .._devices.shortlist import MATERIAL
 from .result import Result
+from .text import percent
 
-STEERED = (
+REWEIGHTED = (
     "the search kept to the roads only when small flows and factors were made to count for more, "
     "so a cheaper network may exist; check with --method exact"
 )
@@ -18,26 +19,26 @@ _WIDE_GAP = 0.01
 _MANY_MISSING, _FEW_NODES = 0.2, 8
 
 
-def with_doubts(result: Result) -> Result:
-    if _is_settled(result):
+def with_warnings(result: Result) -> Result:
+    if _is_answered(result):
         others = tuple(text for text in result.warnings if text != result.warning)
         result = replace(result, warning=None, warnings=others)
-    doubts = tuple(_doubts(result))
-    return replace(result, warnings=result.warnings + doubts) if doubts else result
+    warnings = tuple(_warnings(result))
+    return replace(result, warnings=result.warnings + warnings) if warnings else result
 
 
-def _is_settled(result: Result) -> bool:
+def _is_answered(result: Result) -> bool:
     """A bound has answered the `warning` that came with the network.
 
-    Steering only says that a cheaper network may exist, and any gap says that better. Coarse
-    rounding names a saving, so it takes a gap that rules that saving out.
+    `REWEIGHTED` says only that a cheaper network may exist, and any gap says that better. The
+    warning about rounding names a saving, so it takes a gap that rules that saving out.
     """
     if result.warning is None or result.gap is None:
         return False
-    return result.warning == STEERED or result.gap <= MATERIAL
+    return result.warning == REWEIGHTED or result.gap <= MATERIAL
 
 
-def _doubts(result: Result) -> Iterator[str]:
+def _warnings(result: Result) -> Iterator[str]:
     numbers = result.problem.numbers
     was_asked_for = numbers.hubs or len(numbers.required) == numbers.n or not result.method
     if len(result.hubs) == numbers.n > 1 and not was_asked_for:
@@ -45,24 +46,29 @@ def _doubts(result: Result) -> Iterator[str]:
             "every node is a hub, so the fixed costs may be too small for the units of the flows "
             "and distances; check --fixed-cost, --normalize and --distance-scale, or give --hubs"
         )
-    search_stopped = result.stopped and not result.workings.only_bound_stopped
-    if (
-        result.workings.ending == "cap"
-        and result.workings.own_rounds
-        and not (search_stopped or result.proved)
-    ):
+    workings = result.workings
+    search_stopped = result.stopped and not workings.only_bound_stopped
+    if workings.ending == "cap" and workings.own_rounds and not (search_stopped or result.proved):
         yield (
             "the search reached its cap with too little evidence that this is the best network; "
-            f"to look further give --rounds {4 * result.workings.own_rounds} or more, or use "
+            f"to look further give --rounds {4 * workings.own_rounds} or more, or use "
             "--method exact for a proof"
         )
-    is_unjudged = result.workings.ending == "evidence" and result.gap is None
+    is_unjudged = workings.ending == "evidence" and result.gap is None
     if is_unjudged and numbers.n > _FEW_NODES and (share := numbers.missing_share) >= _MANY_MISSING:
         yield (
             f"{share:.0%} of the roads are missing, and on such maps the search cannot tell "
             "whether it has missed the best network; check with --bound or --method exact"
         )
-    if result.gap is not None and result.gap > _WIDE_GAP:
+    if result.gap is None or result.gap <= max(_WIDE_GAP, workings.enough):
+        return
+    if result.cheaper:
+        yield (
+            f"this is not the best network: the bound found one that is "
+            f"{percent(1 - result.cheaper.cost / result.cost)} cheaper, which the result holds as "
+            "`cheaper`"
+        )
+    else:
         yield f"the gap is over {_WIDE_GAP:.0%}, so a cheaper network may exist; {_advice(result)}"
 
 

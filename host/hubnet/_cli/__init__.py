@@ -12,6 +12,7 @@ import click
 from hubnet_reference.errors import DeviceError, InputError
 
 from .._answer.text import printable
+from .._model.keywords import with_flags
 from .evaluate import evaluate
 from .fetch import fetch
 from .hardware import build, devices, emulate, export, program
@@ -83,13 +84,13 @@ def _run(words: list[str]) -> int:
 def _explain(error: BaseException) -> tuple[int, str]:
     match error:
         case InputError():
-            return BAD_INPUT, str(error)
+            return BAD_INPUT, with_flags(error)
         case click.ClickException():
             return BAD_INPUT, " ".join(error.format_message().split())
         case MemoryError():
             return BAD_INPUT, "out of memory: the instance is too large for this machine"
         case DeviceError() | OSError():
-            return FAILURE, str(error)
+            return FAILURE, with_flags(error)
         case Interrupted():
             return INTERRUPTED, str(error)
         case KeyboardInterrupt() | click.Abort():

@@ -30,6 +30,7 @@ from .terminal import Watcher, say
 def evaluate(
     allocation: str,
     bound: bool | None,
+    gap: float | None,
     time_limit: float | None,
     baseline: str | None,
     as_json: bool,
@@ -39,6 +40,7 @@ def evaluate(
 ) -> None:
     """Cost your own network, or a saved result, against an instance."""
     check_time_limit(time_limit)
+    flags.check_bound(bound, gap)
     flags.check_outputs([allocation, baseline, *given.values()], out, SUFFIXES, map_)
     problem = flags.open_source(**given).problem(to_solve=False)
     flags.check_drawable(problem, out)
@@ -48,9 +50,10 @@ def evaluate(
             flags.allocation(allocation, problem),
             baseline=None if baseline is None else flags.allocation(baseline, problem),
             bound=bool(bound),
+            gap=gap,
             time_limit=time_limit,
             watch=watch,
         )
     if not as_json:
         say(understood(problem.notes) + "\n")
-    present(result, as_json, out, map_)
+    present(result, given, as_json, out, map_)

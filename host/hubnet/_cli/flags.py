@@ -17,7 +17,7 @@ from .._answer.pictures.figures import check_figure
 from .._model.problem import Problem
 from .._read import Options, Source
 from .._read.example import example_source
-from .._solve.solver import METHODS
+from .._solve.solver import METHODS, checked_gap
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Decorator = Callable[[Command], Command]
@@ -56,18 +56,31 @@ def reading(*, but: Collection[str] = ()) -> Decorator:
 
 
 def open_source(file: str | None, example: bool = False, **options: Any) -> Source:
-    # These are what click gives for a flag that was left out. `--header 0` is neither.
-    options = {
-        name: value
-        for name, value in options.items()
-        if value not in (None, ()) and value is not False
-    }
+    options = _present(options)
     if not example:
         return Source(file, **options)
     early = [option.name for option in fields(Options) if not option.metadata.get("late")]
     if file is not None or options.keys() & early:
         raise InputError("--example brings its own data; leave out the files and their flags")
     return example_source(**options)
+
+
+def solve_command(file: str | None, **options: Any) -> list[str]:
+    """The words of a `hubnet solve` that has the problem which `open_source` would give."""
+    words = ["hubnet", "solve", *filter(None, [file])]
+    for name, given in _present(options).items():
+        for value in given if isinstance(given, tuple) else [given]:
+            words += ["--" + name.replace("_", "-"), *([] if value is True else [str(value)])]
+    return words
+
+
+def _present(options: dict[str, Any]) -> dict[str, Any]:
+    """For a flag that was left out, click gives None, () or False. `--header 0` is none of them."""
+    return {
+        name: value
+        for name, value in options.items()
+        if value not in (None, ()) and value is not False
+    }
 
 
 def check_outputs(
@@ -102,7 +115,21 @@ def allocation(text: str, problem: Problem) -> Allocation:
 
 def bound(default: str) -> Decorator:
     text = f"Say how much cheaper a network could be, or prove this one optimal ({default})."
-    return click.option("--bound/--no-bound", default=None, help=text)
+    return together(
+        click.option("--bound/--no-bound", default=None, help=text),
+        click.option(
+            "--gap",
+            type=float,
+            metavar="SHARE",
+            help="Let the bound or exact stop at this gap, as in 0.01 for 1%. It implies --bound.",
+        ),
+    )
+
+
+def check_bound(bound: bool | None, gap: float | None, method: str | None = None) -> None:
+    checked_gap(gap)
+    if bound is False and gap is not None and method != "exact":
+        raise InputError("--gap says when the bound may stop, so it cannot go with --no-bound")
 
 
 def _nodes(flag: str, text: str) -> Decorator:

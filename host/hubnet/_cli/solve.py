@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from .._answer.report import understood
+from .._answer.report import answer, understood
 from .._answer.result import SUFFIXES, Result
 from .._solve.bound import is_quick
 from .._solve.solver import Solver, check_run
@@ -32,6 +32,7 @@ def solve(
     device: str,
     seed: int,
     bound: bool | None,
+    gap: float | None,
     baseline: str | None,
     as_json: bool,
     out: Path | None,
@@ -45,6 +46,7 @@ def solve(
     Ctrl-C ends a run with the best network so far.
     """
     check_run(method, device, seed, rounds, time_limit)
+    flags.check_bound(bound, gap, method)
     flags.check_outputs([baseline, *given.values()], out, SUFFIXES, map_, plot)
     problem = flags.open_source(**given).problem()
     flags.check_drawable(problem, out)
@@ -60,16 +62,24 @@ def solve(
             watch=watch,
             history=plot is not None,
             bound=is_quick(problem.n) if bound is None else bound,
+            gap=gap,
             baseline=None if baseline is None else flags.allocation(baseline, problem),
         )
-    present(result, as_json, out, map_, plot)
+    present(result, given, as_json, out, map_, plot)
 
 
 def present(
-    result: Result, as_json: bool, out: Path | None, map_: Path | None, plot: Path | None = None
+    result: Result,
+    given: dict[str, Any],
+    as_json: bool,
+    out: Path | None,
+    map_: Path | None,
+    plot: Path | None = None,
 ) -> None:
+    """Print and save a result. `given` has the flags that describe its problem."""
+    text = json.dumps(result.to_dict()) if as_json else answer(result, flags.solve_command(**given))
     files = (result.save, out), (result.save_map, map_), (result.save_plot, plot)
     deliver(
-        partial(say, json.dumps(result.to_dict()) if as_json else str(result)),
+        partial(say, text),
         *(partial(save, path) for save, path in files if path),
     )

@@ -51,6 +51,7 @@ def sweep(
     rounds: int | None,
     time_limit: float | None,
     bound: bool | None,
+    gap: float | None,
     baseline: str | None,
     devices: tuple[str, ...],
     jobs: int | None,
@@ -67,6 +68,7 @@ def sweep(
     With --out each result is saved as it comes, and the same command resumes the sweep.
     """
     spread = Spread.of(devices or ("cpu",), jobs, cluster, usual_jobs=cores())
+    flags.check_bound(bound, gap, method)
     flags.check_outputs([*given.values(), costs, capacities, baseline], out, tables.SUFFIXES, plot)
     source = flags.open_source(**given)
     lists = {"alpha": alphas, "fixed_cost": costs, "hubs": hubs, "capacity": capacities}
@@ -82,6 +84,7 @@ def sweep(
         rounds=rounds,
         time_limit=time_limit,
         bound=bool(bound),
+        gap=gap,
     )
     with closing(work):
         notes = [*work.plan.first.notes, f"that is the first case of {len(work.plan.cases):,}"]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Self, TextIO
 from hubnet_reference.errors import DeviceError, InputError
 
 from .._answer.text import amount, at_most
+from .._model.keywords import with_flags
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -48,7 +49,7 @@ def deliver(*steps: Callable[[], None]) -> None:
         except (InputError, DeviceError, Interrupted) as error:
             errors.append(error)
     if errors:
-        raise type(errors[0])("; ".join(dict.fromkeys(map(str, errors))))
+        raise type(errors[0])("; ".join(dict.fromkeys(map(with_flags, errors))))
 
 
 class Bar:

@@ -107,8 +107,12 @@ class Directory:
         return ()
 
     def label(self, index: int) -> str:
-        """The node as a report calls it: `Paris (3)`, or `3` if the nodes have no names."""
-        return f"{self._names[index]} ({index + 1})" if self._names else str(index + 1)
+        """The node as a report calls it: `Paris (3)`, or `3` if the nodes have no names.
+
+        A name that is itself a number stands alone, since `184 (183)` would leave a doubt.
+        """
+        name = self._names[index] if self._names else str(index + 1)
+        return name if re.fullmatch(r"[-+]?[0-9.]+", name) else f"{name} ({index + 1})"
 
     def _their(self, number: int) -> str:
         if self._names:

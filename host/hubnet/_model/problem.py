@@ -15,6 +15,7 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
 from .directory import Directory
+from .keywords import ArgumentError, public
 from .names import Nodes
 from .ordering import arrange, node_names
 from .roads import missing_roads, with_detours
@@ -29,6 +30,8 @@ class Frame(Protocol):
 
 File = str | PathLike[str]
 Data = File | Frame
+
+_AMOUNTS = {"fixed_cost": ("fixed cost", "fixed costs"), "capacity": ("capacity", "capacities")}
 
 
 class Origin(NamedTuple):
@@ -59,10 +62,10 @@ class Problem:
     names. `alpha`, `collect` and `distribute` weigh the legs between, to and from hubs. Give
     `fixed_cost` (one number, or one for each node), or the number of `hubs`, or both. `require`,
     `forbid` and `candidates` take nodes by name or by number from 1. `capacity` (one number, or one
-    for each node) limits the flow that starts at a hub's nodes. With `no_route`, a distance that is
-    infinite or NaN is a missing road: "ban" keeps all flow off it, and "detour" takes the shortest
-    way round. `coordinates` only place nodes on the map: a row of x, y for each, or of longitude,
-    latitude if `geographic`.
+    for each node) limits the flow that starts at a hub's nodes; an infinite one is no limit. With
+    `no_route`, a distance that is infinite or NaN is a missing road: "ban" keeps all flow off it,
+    and "detour" takes the shortest way round. `coordinates` only place nodes on the map: a row of
+    x, y for each, or of longitude, latitude if `geographic`.
     """
 
     # These three, `assemble` and `with_origin` are for hubnet's own modules, and are not public.
@@ -70,6 +73,7 @@ class Problem:
     directory: Directory
     origin: Origin
 
+    @public()
     def __init__(
         self,
         flows: ArrayLike,
@@ -220,14 +224,13 @@ class Problem:
         """What was understood from the files, a line each. The wording is for people."""
         return self.origin.notes
 
+    @public(Changes.__annotations__)
     def replace(self, **changes: Unpack[Changes]) -> Self:
         """The same nodes and matrices with other settings.
 
         None lifts the limit that `hubs`, `candidates` or `capacity` sets. If the problem was
         `read`, then `fixed_cost` and `capacity` may be files, or headings in its table of nodes.
         """
-        if unknown := changes.keys() - Changes.__annotations__.keys():
-            raise TypeError(f"replace() cannot change {min(unknown)!r}")
         notes = (*self.notes, f"changed since: {', '.join(changes)}") if self.notes else ()
         other: Self = self.with_origin(notes=notes)
         other._change(**changes)
@@ -264,7 +267,16 @@ class Problem:
         return f"<Problem: {self.n} nodes, alpha={self.alpha:g}, hubs={self.hubs}>"
 
 
-_AMOUNTS = {"fixed_cost": ("fixed cost", "fixed costs"), "capacity": ("capacity", "capacities")}
+def check_is_problem(given: object) -> None:
+    if isinstance(given, str | PathLike):
+        raise ArgumentError(
+            f"{str(given)!r} is a file's name, not a problem; call hubnet.read on it first"
+        )
+    if not isinstance(given, Problem):
+        raise ArgumentError(
+            f"the problem must come from hubnet.Problem or hubnet.read, not be a "
+            f"{type(given).__name__}"
+        )
 
 
 def _numbered(indices: frozenset[int]) -> tuple[int, ...]:

@@ -24,7 +24,7 @@ from .table.matrix import Matrix
 from .table.nodes import Nodes, read_nodes
 from .table.records import find_header, holds_both
 from .text.decoding import decode, load
-from .text.words import Role
+from .text.words import Role, is_no_value
 
 
 def is_file(table: Table) -> bool:
@@ -160,7 +160,9 @@ class _Files:
         name, options, notes = str(file), self._options, list[str]()
         try:
             data = read_benchmark(
-                Stream(name, text, options.decimal, options.no_route), options, notes
+                Stream(name, text, options.decimal, is_no_value if options.no_route else None),
+                options,
+                notes,
             )
         except InputError as error:
             if (model := read_model(name, text)) is not None:

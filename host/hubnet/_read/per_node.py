@@ -1,5 +1,6 @@
 """What a hub costs and what it can hold, at each node: from the options, or else from the files."""
 
+import math
 import os
 from contextlib import suppress
 from numbers import Real
@@ -58,8 +59,9 @@ def _given(
     """A number, a file, or a column of the node table. A file may cover only the first n nodes."""
     given, plural, flag = _as_number(given), PLURALS[what], "--" + what.replace(" ", "-")
     if isinstance(given, Real) or not (is_file(given) or hasattr(given, "__len__")):
-        amount = check_amount(flag, given)
-        notes.append(f"{plural}: {amount:g} a hub ({flag})")
+        is_unlimited = what == "capacity" and given == math.inf
+        amount = math.inf if is_unlimited else check_amount(flag, given)
+        notes.append(f"{plural}: {'no limit' if is_unlimited else f'{amount:g} a hub'} ({flag})")
         return amount
     if data.table and isinstance(given, str) and not os.path.exists(given):  # noqa: PTH110
         if (column := data.table.amounts(given)) is None:

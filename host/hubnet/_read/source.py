@@ -10,6 +10,7 @@ from hubnet_reference import problem as reference
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
+from .._model.keywords import public
 from .._model.names import Nodes
 from .._model.problem import Data, Origin, Problem
 from .._model.rules import Amounts, Rules, amounts
@@ -24,6 +25,7 @@ _LATE = {option.name for option in fields(Options) if option.metadata.get("late"
 _FACTORS = {"collect": "χ", "alpha": "α", "distribute": "δ"}
 
 
+@public([option.name for option in fields(Options)])
 def read(
     file: Data | None = None,
     *,

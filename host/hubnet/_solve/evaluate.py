@@ -5,19 +5,22 @@ from hubnet_reference.errors import InputError
 from .._answer.allocations import Allocation, blaming, read_allocation
 from .._answer.baseline import breaches, read_baseline
 from .._answer.result import Result
-from .._answer.warnings import with_doubts
-from .._model.problem import Problem
-from . import bound as _bound
+from .._answer.warnings import with_warnings
+from .._model.keywords import public
+from .._model.problem import Problem, check_is_problem
+from .bound import check_size
 from .run import Run, Watch
-from .solver import check_time_limit
+from .solver import check_time_limit, checked_gap
 
 
+@public()
 def evaluate(
     problem: Problem,
     allocation: Allocation,
     *,
     baseline: Allocation | None = None,
     bound: bool = False,
+    gap: float | None = None,
     time_limit: float | None = None,
     watch: Watch | None = None,
 ) -> Result:
@@ -27,15 +30,19 @@ def evaluate(
     or the path of a saved result or of a table. Nodes go by name or by number from 1. The keywords
     are those of `solve`; here only the bound takes time.
     """
+    check_is_problem(problem)
     check_time_limit(time_limit)
+    bound, gap = bound or gap is not None, checked_gap(gap)
     if bound:
-        _bound.check_size(problem.n)
+        check_size(problem.n)
     hubs = read_allocation(problem, allocation)
     with blaming(allocation):
         problem.numbers.check(hubs)
         if broken := breaches(problem, hubs):
             raise InputError("; ".join(broken))
     run = Run(problem, time_limit, watch, read_baseline(problem, baseline))
-    fields = run.bound(hubs) if bound else {}
+    fields = run.bound(hubs, gap) if bound else {}
     numbers = tuple((hubs + 1).tolist())
-    return with_doubts(Result(problem=problem, allocation=numbers, workings=run.workings, **fields))
+    return with_warnings(
+        Result(problem=problem, allocation=numbers, workings=run.workings, **fields)
+    )

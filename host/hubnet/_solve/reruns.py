@@ -14,7 +14,7 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.network.scaling import quantise
 from hubnet_reference.problem import Problem
 
-from .._answer.warnings import STEERED
+from .._answer.warnings import REWEIGHTED
 from .._devices.base import Outcome
 from .._devices.shortlist import NothingFitsError, Spent
 from .feasible import Label
@@ -97,17 +97,17 @@ def _feasible_answer(
     except NothingFitsError as error:
         raise InputError(f"{error}. {_NO_PROOF}") from None
     if not (legs := problem.banned_legs(first.allocation)):
-        return _cheapest_steered(problem, first, run, is_stopped) if first.warning else first
+        return _cheapest_reweighted(problem, first, run, is_stopped) if first.warning else first
 
     assert problem.banned is not None
-    for outcome in _steered(problem, problem.banned, first, run):
+    for outcome in _reweighted(problem, problem.banned, first, run):
         if problem.is_feasible(outcome.allocation):
-            return replace(outcome, warning=STEERED)
-    for steeper in _steeper(problem):
+            return replace(outcome, warning=REWEIGHTED)
+    for evened in _evened_out(problem):
         with suppress(NothingFitsError):
-            outcome = _run_within_capacities(steeper, run)
+            outcome = _run_within_capacities(evened, run)
             if problem.is_feasible(outcome.allocation):
-                return replace(outcome, warning=STEERED)
+                return replace(outcome, warning=REWEIGHTED)
     start, end = legs[0]
     raise InputError(
         "the search found no network that avoids the missing roads: its best needs a route from "
@@ -135,11 +135,11 @@ def _run_within_capacities(problem: Problem, run: _Run) -> Outcome:
     raise NothingFitsError
 
 
-def _cheapest_steered(
+def _cheapest_reweighted(
     problem: Problem, first: Outcome, run: _Run, is_stopped: Callable[[], bool]
 ) -> Outcome:
     """A road typed as 99999 is not banned, so the first answer may still be the cheapest."""
-    outcomes, more = [first], _steered(problem, problem.missing, first, run)
+    outcomes, more = [first], _reweighted(problem, problem.missing, first, run)
     while not is_stopped() and (outcome := next(more, None)):
         outcomes.append(outcome)
     feasible = (outcome for outcome in outcomes if problem.is_feasible(outcome.allocation))
@@ -147,7 +147,7 @@ def _cheapest_steered(
     return replace(best, warning=first.warning)
 
 
-def _steered(
+def _reweighted(
     problem: Problem, missing: NDArray[np.bool_], outcome: Outcome, run: _Run
 ) -> Iterator[Outcome]:
     """Run again and again, each time with more of the small flows that took a missing road."""
@@ -163,7 +163,7 @@ def _steered(
         yield outcome
 
 
-def _steeper(problem: Problem) -> Iterator[Problem]:
+def _evened_out(problem: Problem) -> Iterator[Problem]:
     """The same roads and rules, with costs that make a banned road ever harder to overlook.
 
     The network sees a ban only as a long road. It is blind to one that a tiny flow takes, or that

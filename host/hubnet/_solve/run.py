@@ -11,11 +11,11 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.paper.sa import simulated_annealing
 from hubnet_reference.problem import Ints
 
-from .._answer.findings import Baseline, Workings
+from .._answer.findings import Baseline, Cheaper, Workings
 from .._devices.base import Device, Outcome, Progress, Watcher
 from .._devices.shortlist import NothingFitsError
 from .._model.problem import Problem
-from . import bound as _bound
+from .bound import lower_bound
 from .reruns import Total, run_feasibly
 
 # Given the share of the run that is done, if that can be known, and the best cost so far.
@@ -69,7 +69,8 @@ class Run:
         baseline: Baseline | None,
         history: bool = False,
     ) -> None:
-        self._problem, self._time_limit, self._watch = problem.numbers, time_limit, watch
+        self._problem, self._numbers = problem, problem.numbers
+        self._time_limit, self._watch = time_limit, watch
         self._label = problem.directory.label
         self._see_bound = None
         if watch is not None and isinstance(watch, WatchesBound):  # a slow test, so it comes last
@@ -84,19 +85,19 @@ class Run:
         answers: list[Ints] = []
 
         def run(posed: reference.Problem) -> Outcome:
-            watch = self._watch_first if posed is self._problem else self._watch_again(answers)
+            watch = self._watch_first if posed is self._numbers else self._watch_again(answers)
             outcome = device.run(posed, method=method, seed=seed, rounds=rounds, watch=watch)
             answers.append(outcome.allocation)
             return outcome
 
-        total = run_feasibly(self._problem, run, self._label, lambda: self._stopped is not None)
+        total = run_feasibly(self._numbers, run, self._label, lambda: self._stopped is not None)
         reported = ("rounds", "rounds_to_best", "cycles", "cycles_to_best", "upload_bytes")
         fields = self._timing() | {name: getattr(total, name) for name in reported}
         self.workings = self.workings._replace(ending=total.ending, own_rounds=total.own_rounds)
         fields |= {"warning": total.warning, "warnings": (_OUTDATED,) if total.outdated else ()}
         if self._wants_history:
             fields["history"] = self._history(
-                total, lambda few: device.run(self._problem, method=method, seed=seed, rounds=few)
+                total, lambda few: device.run(self._numbers, method=method, seed=seed, rounds=few)
             )
         return total.allocation, fields
 
@@ -110,8 +111,8 @@ class Run:
             last = done, cost
             return self._ends(done / limit, cost)
 
-        allocation = simulated_annealing(self._problem, seed=seed, chains=chains, watch=watch)
-        for start, end in self._problem.banned_legs(allocation):
+        allocation = simulated_annealing(self._numbers, seed=seed, chains=chains, watch=watch)
+        for start, end in self._numbers.banned_legs(allocation):
             raise InputError(
                 f"the network that sa found takes the missing road from {self._label(start)} to "
                 f"{self._label(end)}; try --method anneal or --method exact"
@@ -119,22 +120,33 @@ class Run:
         history = (*self._best.items(), last) if self._wants_history else ()
         return allocation, self._timing() | {"history": history}
 
-    def exact(self, seed: int) -> Found:
+    def exact(self, seed: int, gap: float) -> Found:
         from .exact import solve_exact
 
-        answer = solve_exact(self._problem, watch=self._bounded, seed=seed, label=self._label)
-        if answer.proved:
+        answer = solve_exact(
+            self._numbers, watch=self._bounded, seed=seed, label=self._label, gap=gap
+        )
+        self.workings = self.workings._replace(enough=gap)
+        if answer.proved or answer.gap <= gap:
             self._stopped = None
         return answer.allocation, self._timing() | {"bound": answer.bound, "proved": answer.proved}
 
-    def bound(self, allocation: Ints) -> dict[str, Any]:
+    def bound(self, allocation: Ints, gap: float) -> dict[str, Any]:
         """Judge a network in the time that is left. That is no part of the run's `seconds`."""
         searched = self._stopped is None
-        bound = _bound.lower_bound(self._problem, allocation, watch=self._bounded)
+        bound = lower_bound(self._numbers, allocation, gap=gap, watch=self._bounded)
         if searched and bound.proved:
             self._stopped = None
-        self.workings = self.workings._replace(only_bound_stopped=searched and bool(self._stopped))
-        return {"bound": bound.value, "proved": bound.proved, "stopped": self._stopped}
+        self.workings = self.workings._replace(
+            only_bound_stopped=searched and bool(self._stopped), enough=gap, start=bound.start
+        )
+        cheaper = None if bound.cheaper is None else Cheaper.of(self._problem, bound.cheaper)
+        return {
+            "bound": bound.value,
+            "proved": bound.proved,
+            "cheaper": cheaper,
+            "stopped": self._stopped,
+        }
 
     def _watch_first(self, progress: Progress) -> bool:
         if math.isfinite(progress.cost) and progress.rounds_to_best:
@@ -151,8 +163,8 @@ class Run:
 
     def _true_cost(self, allocation: Ints) -> float:
         """Infinite for a network that is not feasible."""
-        is_feasible = self._problem.is_feasible(allocation)
-        return self._problem.cost(allocation).total if is_feasible else math.inf
+        is_feasible = self._numbers.is_feasible(allocation)
+        return self._numbers.cost(allocation).total if is_feasible else math.inf
 
     def _bounded(self, cost: float, bound: float) -> bool:
         if self._see_bound:

@@ -9,10 +9,11 @@ from hubnet_reference.network import schedule
 from .._answer.allocations import Allocation
 from .._answer.baseline import read_baseline
 from .._answer.result import Result
-from .._answer.warnings import with_doubts
+from .._answer.warnings import with_warnings
 from .._devices.base import Device
-from .._model.problem import Problem
-from . import bound as _bound
+from .._model.keywords import public
+from .._model.problem import Problem, check_is_problem
+from .bound import prepare_bound
 from .feasible import refuse_impossible
 from .run import Run, Watch
 
@@ -21,6 +22,7 @@ METHODS = (*NETWORKS, "sa", "exact")
 _WITH_CAPACITIES = ("anneal", "exact")
 
 
+@public()
 def solve(
     problem: Problem,
     *,
@@ -32,6 +34,7 @@ def solve(
     watch: Watch | None = None,
     history: bool = False,
     bound: bool = False,
+    gap: float | None = None,
     baseline: Allocation | None = None,
 ) -> Result:
     """Solve one problem. See `Solver.solve`, which keeps the device open for many."""
@@ -45,6 +48,7 @@ def solve(
             watch=watch,
             history=history,
             bound=bound,
+            gap=gap,
             baseline=baseline,
         )
 
@@ -54,10 +58,12 @@ class Solver:
     serial port. Matrices that it already holds are not uploaded again.
     """
 
+    @public()
     def __init__(self, device: str = "cpu") -> None:
         self._name = device
         self._device: Device | None = None
 
+    @public()
     def solve(
         self,
         problem: Problem,
@@ -69,6 +75,7 @@ class Solver:
         watch: Watch | None = None,
         history: bool = False,
         bound: bool = False,
+        gap: float | None = None,
         baseline: Allocation | None = None,
     ) -> Result:
         """Find a network by `anneal`, `hn`, `hn-star`, `sa` or `exact`.
@@ -78,8 +85,11 @@ class Solver:
         network. `history` keeps the best cost by round, for `Result.save_plot`.
 
         `bound` then works out a cost that no network can be below, within the same time limit.
-        `baseline` is today's network, in any form that `evaluate` takes, to compare with.
+        `gap` asks for a bound too, and lets it or `exact` stop at that share of the cost, such as
+        0.01. `baseline` is today's network, in any form that `evaluate` takes, to compare with.
         """
+        check_is_problem(problem)
+        bound, gap = bound or gap is not None, checked_gap(gap)
         check_run(method, self._name, seed, rounds, time_limit)
         if history and method == "exact":
             raise InputError("the exact method has no rounds to plot the cost against")
@@ -94,9 +104,9 @@ class Solver:
         elif method == "sa":
             allocation, fields = run.annealing(seed, rounds)
         else:
-            allocation, fields = run.exact(seed)
+            allocation, fields = run.exact(seed, gap)
         if bound and method != "exact":
-            fields |= run.bound(allocation)
+            fields |= run.bound(allocation, gap)
         result = Result(
             problem=problem,
             allocation=tuple((numbers.check(allocation) + 1).tolist()),
@@ -106,7 +116,7 @@ class Solver:
             workings=run.workings,
             **fields,
         )
-        return with_doubts(result)
+        return with_warnings(result)
 
     def close(self) -> None:
         device, self._device = self._device, None
@@ -149,9 +159,17 @@ def check_problem(problem: Problem, method: str, bound: bool) -> None:
             f"--method {method} cannot respect capacities; use {' or '.join(_WITH_CAPACITIES)}"
         )
     if bound and method != "exact":
-        _bound.prepare(problem.n)
+        prepare_bound(problem.n)
 
 
 def check_time_limit(time_limit: float | None) -> None:
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
         raise InputError(f"--time-limit must be more than 0 seconds, not {time_limit!r}")
+
+
+def checked_gap(gap: float | None) -> float:
+    if gap is not None and not (isinstance(gap, Real) and 0 <= gap < 1):
+        raise InputError(
+            f"--gap must be a share of the cost, 0 or more and below 1, as in 0.01; not {gap!r}"
+        )
+    return float(gap or 0)

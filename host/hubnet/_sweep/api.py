@@ -4,22 +4,24 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from os import PathLike
 from pathlib import Path
-from typing import Any, overload
+from typing import Any
 
 from hubnet_reference.errors import InputError
 
 from .._answer import tables
 from .._answer.allocations import Allocation
 from .._answer.atomic import check_target
-from .._answer.result import Result
-from .._model.problem import File, Problem
-from .._solve.solver import check_run
+from .._model.keywords import public
+from .._model.problem import File, Problem, check_is_problem
+from .._solve.solver import check_run, checked_gap
 from .plan import Plan, Refusal
 from .record import Record
+from .results import Results
 from .spread import Spread
 from .table import describe
 
 
+@public()
 def sweep(
     problem: Problem,
     *,
@@ -33,6 +35,7 @@ def sweep(
     rounds: int | None = None,
     time_limit: float | None = None,
     bound: bool = False,
+    gap: float | None = None,
     baseline: Allocation | None = None,
     device: str | Iterable[str] = "cpu",
     jobs: int | None = None,
@@ -40,7 +43,7 @@ def sweep(
     out: File | None = None,
     restart: bool = False,
     strict: bool = True,
-) -> Sequence[Result]:
+) -> Results:
     """Solve for every combination of α, fixed cost, p, capacity and seed, the last varying fastest.
 
     Each list holds values that `Problem.replace` takes; what is not listed stays as it is. The
@@ -49,6 +52,7 @@ def sweep(
     If a case has no network within its capacities and roads, the rest are still solved and saved,
     and then `InputError` is raised. With `strict=False` such a case is left out instead.
     """
+    check_is_problem(problem)
     if seed is not None and seeds is not None:
         raise InputError("seed and seeds are the same list; give one of them")
     given = {"alpha": alpha, "fixed_cost": fixed_cost, "hubs": hubs, "capacity": capacity}
@@ -69,6 +73,7 @@ def sweep(
             rounds=rounds,
             time_limit=time_limit,
             bound=bound,
+            gap=gap,
         )
     ) as work:
         try:
@@ -77,7 +82,7 @@ def sweep(
             work.record.write()
     if strict:
         work.check_solved("; with strict=False you get the others")
-    return Results(work)
+    return Results(work.plan, work.record.answers)
 
 
 class Sweep:
@@ -97,6 +102,8 @@ class Sweep:
         for device in set(spread.devices):
             for seed in seeds:
                 check_run(run["method"], device, seed, run["rounds"], run["time_limit"])
+        if run["gap"] is not None:
+            run |= {"bound": True, "gap": checked_gap(run["gap"])}
         self._spread = spread
         self.plan = Plan.of(vary, lists, seeds, **run)
         self.record = Record(self.plan, out, restart=restart)
@@ -121,30 +128,6 @@ class Sweep:
 
     def close(self) -> None:
         self.record.close()
-
-
-class Results(Sequence[Result]):
-    """Each result is made when it is asked for, since it holds matrices of its own."""
-
-    def __init__(self, work: Sweep) -> None:
-        answers = sorted(work.record.answers.items())
-        self._plan = work.plan
-        self._answers = [(i, answer) for i, answer in answers if not isinstance(answer, Refusal)]
-
-    def __len__(self) -> int:
-        return len(self._answers)
-
-    @overload
-    def __getitem__(self, index: int) -> Result: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Result]: ...
-    def __getitem__(self, index: int | slice) -> Result | list[Result]:
-        if isinstance(index, slice):
-            return [self._plan.result(*each) for each in self._answers[index]]
-        return self._plan.result(*self._answers[index])
-
-    def __repr__(self) -> str:
-        return f"<{len(self)} results of a sweep>"
 
 
 def _values(name: str, given: Any) -> Sequence[Any]:

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from hubnet_reference.errors import InputError
+from hubnet_reference.problem import PROOF_GAP
 
 from .._answer.atomic import unwritable, write_atomically
 from .plan import Answer, Plan
-
-_PROOF_GAP = 1e-8  # up to which the first release took a gap for a proof
 
 
 class Journal:
@@ -77,11 +76,12 @@ def _line(entry: dict[str, object]) -> bytes:
 
 
 def _completed(entry: dict[str, Any]) -> dict[str, Any]:
-    """Lines of the first release have fewer keys. What they lack follows from what they have."""
+    """Lines of earlier releases have fewer keys. What they lack follows from what they have."""
     gap = entry["gap"]
     return {
         "warnings": [],
         "bound": None if gap is None else entry["cost"] * (1 - gap),
-        "proved": None if gap is None else gap <= _PROOF_GAP,
+        "proved": None if gap is None else gap <= PROOF_GAP,
         "run": {},
+        "cheaper": None,
     } | entry

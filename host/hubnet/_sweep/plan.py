@@ -15,8 +15,9 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
 
 from .._answer.baseline import cost_baseline, read_baseline
-from .._answer.findings import Workings, hub_indices
+from .._answer.findings import Cheaper, Workings, hub_indices
 from .._answer.result import Result
+from .._model.keywords import with_flags
 from .._model.problem import Problem
 from .._model.rules import Amounts
 from .._solve.run import Watch
@@ -52,6 +53,7 @@ class Answer(NamedTuple):
     bound: float | None
     proved: bool | None
     run: Mapping[str, Any]
+    cheaper: Mapping[str, Any] | None  # its `allocation`, and the `start` that finds it
 
 
 class Refusal(NamedTuple):
@@ -71,6 +73,7 @@ class Plan:
     rounds: int | None
     time_limit: float | None
     bound: bool
+    gap: float | None
     baseline: Ints | None
 
     @classmethod
@@ -86,7 +89,7 @@ class Plan:
         """Every combination of the lists, each checked now.
 
         `vary` makes the problem from one value of each list, and `baseline` gives today's network
-        for a problem, or None. `run` has `method`, `rounds`, `time_limit` and `bound`.
+        for a problem, or None. `run` has `method`, `rounds`, `time_limit`, `bound` and `gap`.
         """
         if (count := math.prod(map(len, lists.values())) * len(seeds)) > MAX_CASES:
             raise InputError(
@@ -137,20 +140,25 @@ class Plan:
                 time_limit=self.time_limit,
                 watch=watch,
                 bound=self.bound,
+                gap=self.gap,
             )
         except InputError as error:
             numbers = problem.numbers
             if numbers.capacities is None and numbers.banned is None:
                 raise
-            return Refusal(str(error))  # the other cases may well have a network
+            return Refusal(with_flags(error))  # the other cases may well have a network
         run = {name: getattr(result, name) for name in _RUN}
         run |= {name: getattr(result.workings, name) for name in _WORKINGS}
-        kept = {name: getattr(result, name) for name in Answer._fields if name != "run"}
-        return Answer(**kept, run=run)
+        cheaper = result.cheaper and {
+            "allocation": result.cheaper.allocation,
+            "start": result.workings.start,
+        }
+        kept = {name: getattr(result, name) for name in Answer._fields[:-2]}
+        return Answer(**kept, run=run, cheaper=cheaper or None)
 
     def result(self, index: int, answer: Answer) -> Result:
         """The answer is checked and costed here; it may come from a file or another machine."""
-        problem = self.problem(index)
+        problem, cheaper = self.problem(index), answer.cheaper or {}
         result = Result(
             problem=problem,
             allocation=tuple(answer.allocation),
@@ -159,11 +167,14 @@ class Plan:
             rounds_to_best=answer.rounds_to_best,
             bound=answer.bound,
             proved=answer.proved,
+            cheaper=Cheaper.of(problem, np.array(cheaper["allocation"]) - 1) if cheaper else None,
             stopped=answer.stopped,
             warning=answer.warning,
             warnings=tuple(map(str, answer.warnings)),
             workings=Workings(
                 baseline=None if self.baseline is None else cost_baseline(problem, self.baseline),
+                enough=self.gap or 0.0,
+                start=cheaper.get("start"),
                 **{name: answer.run[name] for name in _WORKINGS if answer.run},
             ),
             **{name: answer.run[name] for name in _RUN if answer.run},
@@ -179,8 +190,8 @@ class Plan:
     def fingerprint(self) -> str:
         """Equal for two plans just if their answers must be.
 
-        Devices have no part in it, nor has the baseline, which is costed anew each time. What the
-        first release lacked counts only where it is used, so that its journals still match.
+        Devices have no part in it, nor has the baseline, which is costed anew each time. What a
+        release lacked counts only where it is used, so that its journals still match.
         """
         numbers = self.first.numbers
         rules = sorted(numbers.required), sorted(numbers.forbidden)
@@ -192,6 +203,8 @@ class Plan:
             digest.update(array.tobytes())
         if self.bound and self.method != "exact":
             digest.update(b"bound")
+        if self.gap:
+            digest.update(f"gap {self.gap!r}".encode())
         if numbers.banned is not None:
             digest.update(b"banned" + numbers.banned.tobytes())
         if any(limits is not None for limits in self.capacities.values()):
@@ -210,7 +223,7 @@ def _setting(lists: Mapping[str, Sequence[Any]], given: Mapping[str, Any], name:
     if value is None:
         return None
     if isinstance(value, Real):
-        return float(value)
+        return float(value) if value != math.inf else "inf"  # JSON has no infinity
     if isinstance(value, str | os.PathLike):
         return str(value)
     return f"#{[each is value for each in lists[name]].index(True) + 1}"

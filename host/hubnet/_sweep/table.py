@@ -24,6 +24,8 @@ def row(plan: Plan, index: int, answer: Answer | Refusal) -> Row:
     keys += ["warning", "allocation", "warnings"]
     if plan.bound or plan.method == "exact":
         keys += ["bound", "proved"]
+    if plan.bound and plan.method != "exact":
+        keys += ["cheaper"]
     if plan.baseline is not None:
         keys += ["baseline_cost", "saving"]
     entries = case._asdict()
@@ -41,9 +43,14 @@ def describe(case: Case) -> str:
 
 def sheet(table: list[Row]) -> Table:
     def cell(value: Any) -> Any:
+        if isinstance(value, dict):  # a cheaper network
+            return value["cost"]
         if not isinstance(value, list):
             return value
-        return ("; " if isinstance(value[0], str) else " ").join(map(str, value))
+        return ("; " if isinstance(value[0], str) else " ").join(
+            "inf" if each is None else str(each)
+            for each in value  # None is a capacity with no limit
+        )
 
     return [list(table[0]), *([cell(value) for value in row.values()] for row in table)]
 

@@ -123,10 +123,10 @@ def test_a_proof_settles_the_doubt_about_a_steered_answer(make, doubt):
     ],
 )
 def test_a_gap_settles_the_doubts_that_it_answers(make, gap, doubts, monkeypatch):
-    def lower_bound(core, allocation, watch):
+    def lower_bound(core, allocation, **_):
         return _bound.Bound(core.cost(allocation).total * (1 - gap), False)
 
-    monkeypatch.setattr(_bound, "lower_bound", lower_bound)
+    monkeypatch.setattr("hubnet._solve.run.lower_bound", lower_bound)
     warnings = hubnet.solve(make(), bound=True).warnings
     assert len(warnings) == len(doubts) and all(map(str.startswith, warnings, doubts))
 

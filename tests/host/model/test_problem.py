@@ -1,11 +1,14 @@
 """Problems from arrays, data frames and files, and the naming of their nodes."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import hubnet
 from hubnet import InputError, Problem
+from tests.support.commands import run
 
 SHUFFLE = [3, 0, 5, 1, 4, 2]
 
@@ -126,3 +129,41 @@ def test_read_takes_the_flags_as_keywords(core, problem, save_matrices):
     assert read.names == problem.names[:4]
     assert (read.distances == 2 * core.distances[:4, :4]).all()
     assert "forbidden as hubs: Bath (2)" in read.notes
+
+
+def test_a_problem_gives_back_what_it_was_given(core):
+    given = {"alpha": 0.25, "collect": 3, "distribute": 2, "hubs": 2, "fixed_cost": 7}
+    given |= {"capacity": None, "require": (2,), "forbid": (1,), "candidates": (1, 2, 5)}
+    problem = Problem(core.flows, core.distances, **given)
+    assert {name: getattr(problem, name) for name in given} == given
+    changed = problem.replace(fixed_cost=None, capacity=range(500, 506), candidates=None)
+    assert (changed.fixed_cost, changed.candidates, changed.forbid) == (None, None, (1,))
+    assert changed.capacity.tolist() == list(range(500, 506))
+    assert hubnet.solve(changed).parts["fixed"] == 0
+    with pytest.raises(ValueError, match="read-only"):
+        changed.capacity[0] = 1
+    with pytest.raises(AttributeError):
+        problem.alpha = 1
+
+
+def test_a_capacity_is_given_back_in_the_units_that_it_came_in(core, save_matrices):
+    save_matrices(core)
+    most = 0.7 * core.flows.sum()
+    files = {"flows": "flows.csv", "distances": "distances.csv"}
+    problem = hubnet.read(**files, alpha=1, hubs=2, normalize=True, capacity=most)
+    assert (problem.capacity, problem.fixed_cost) == (most, None)
+    for same in problem, problem.replace(capacity=problem.capacity), problem.replace(fixed_cost=1):
+        assert hubnet.solve(same).capacities == pytest.approx((0.7, 0.7))
+
+
+def test_the_example_is_the_command_lines():
+    problem = hubnet.example()
+    assert (problem.n, problem.alpha, problem.hubs, problem.geographic) == (24, 0.4, None, True)
+    assert hubnet.solve(problem).cost == run("solve --example --json").json()["cost"]
+
+
+def test_a_name_that_is_a_number_is_reported_alone(core):
+    names = ["184", "7", "3", "Ely", "0042", "9.5"]
+    report = str(hubnet.solve(Problem(core.flows, core.distances, alpha=1, hubs=1, names=names)))
+    assert "Ely (4)" in report and "184" in report
+    assert not re.search(r"\d \(\d+\)", report)

@@ -6,10 +6,10 @@ import sys
 import numpy as np
 import pytest
 
-from hubnet._read import Source, read
+from hubnet._read import Source
 from hubnet._read.example import example, example_source
 from hubnet_reference.errors import InputError
-from tests.support.writers import BENCHMARKS, sample, spaced
+from tests.support.writers import BENCHMARKS, read, sample, spaced
 
 S = sample()
 

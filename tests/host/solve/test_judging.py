@@ -24,7 +24,7 @@ def short_by(monkeypatch):
     """Make the bound end this share below the cost, after `steps` calls to its watcher."""
 
     def install(share, steps=1):
-        def lower_bound(problem, allocation, *, watch):
+        def lower_bound(problem, allocation, *, gap, watch):
             cost = problem.cost(allocation).total
             for step in range(1, steps + 1):
                 value = cost * (1 - share) * step / steps
@@ -32,7 +32,7 @@ def short_by(monkeypatch):
                     break
             return _bound.Bound(value, value == cost)
 
-        monkeypatch.setattr(_bound, "lower_bound", lower_bound)
+        monkeypatch.setattr(_run, "lower_bound", lower_bound)
 
     return install
 
@@ -136,16 +136,16 @@ def test_too_many_nodes_for_the_bound_are_refused_before_the_search(problem, ope
 def test_a_terminal_sees_the_gap_and_ctrl_c_keeps_the_bound_so_far(command):
     script = """if True:
         import sys, time
-        from hubnet._solve import bound as _bound
+        from hubnet._solve import bound as _bound, run
         from hubnet import _cli
 
-        def endless(problem, allocation, *, watch):
+        def endless(problem, allocation, *, gap, watch):
             cost = problem.cost(allocation).total
             while not watch(cost, cost / 2):
                 time.sleep(0.01)
             return _bound.Bound(cost / 2, False)
 
-        _bound.lower_bound = endless
+        run.lower_bound = endless
         sys.exit(_cli.main(sys.argv[1:]))
     """
     screen, terminal = pty.openpty()

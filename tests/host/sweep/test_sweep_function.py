@@ -120,10 +120,10 @@ def test_a_thread_may_use_several_devices(problem):
         ({"hubs": [1, 2.5]}, "whole number"),
         ({"hubs": [1, 7]}, "7 hubs"),
         ({"alpha": [0.5, -1]}, "α"),
-        ({"seed": [0, -1]}, "--seed"),
+        ({"seed": [0, -1]}, "^seed"),
         ({"seed": 0, "seeds": 1}, "one of them"),
         ({"fixed_cost": pd.Series([1] * 6)}, "each node or one for each case"),
-        ({"jobs": 0}, "--jobs"),
+        ({"jobs": 0}, "^jobs"),
         ({"out": "a.json"}, ".csv or .xlsx"),
     ],
 )
@@ -131,3 +131,20 @@ def test_a_bad_sweep_is_refused_before_it_begins(problem, options, cause, opened
     with pytest.raises(hubnet.InputError, match=cause):
         hubnet.sweep(problem, **options)
     assert not opened
+
+
+def test_each_result_says_what_its_settings_were(problem):
+    results = hubnet.sweep(problem, alpha=[0.2, 0.9], fixed_cost=[3, 4], hubs=[2], seed=[5, 6])
+    settings = [(r.problem.alpha, r.problem.fixed_cost, r.problem.hubs, r.seed) for r in results]
+    assert settings == [(a, f, 2, seed) for a in (0.2, 0.9) for f in (3, 4) for seed in (5, 6)]
+    frame = results.to_frame()
+    assert list(frame[["alpha", "fixed_cost", "hubs", "seed"]].itertuples(False, None)) == settings
+    assert frame["cost"].tolist() == [result.cost for result in results]
+    assert frame["hub_numbers"].tolist() == [list(result.hubs) for result in results]
+
+
+def test_the_frame_has_a_row_for_a_case_with_no_network(problem):
+    frame = hubnet.sweep(problem, capacity=[0.001, float("inf")], strict=False).to_frame()
+    assert frame["capacity"].tolist() == [0.001, float("inf")]
+    assert frame["cost"].isna().tolist() == [True, False]
+    assert frame["fixed_cost"].tolist() == ["by node"] * 2

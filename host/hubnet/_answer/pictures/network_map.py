@@ -144,5 +144,6 @@ def _labels(result: Findings, nodes: Ints) -> dict[int, str]:
     if result.loads and result.capacities:
         for hub, load, capacity in zip(result.hubs, result.loads, result.capacities, strict=True):
             if hub - 1 in labels:
-                labels[hub - 1] += f"\n{quantity(load)} of {quantity(capacity)}"
+                labels[hub - 1] += f"\n{quantity(load)}"
+                labels[hub - 1] += f" of {quantity(capacity)}" * (capacity < np.inf)
     return labels

@@ -14,7 +14,7 @@ from ..options import Options
 from ..text.words import role, words
 from .choice import choose
 from .layouts import Reading
-from .stream import NO_ROUTE, Stream, describe
+from .stream import INFINITE, Stream, describe
 
 
 def read_benchmark(stream: Stream, options: Options, notes: list[str]) -> Dataset:
@@ -79,7 +79,7 @@ def _from_matrices(
 ) -> Dataset:
     blocks = reading.blocks
     if options.no_route:
-        first, second = (np.where(block == NO_ROUTE, np.inf, block) for block in blocks)
+        first, second = (np.where(block == INFINITE, np.inf, block) for block in blocks)
         blocks = first, second
     index, reason = _find_distances(stream, reading, blocks, options)
     order = "flows first, then distances" if index else "distances first, then flows"
@@ -93,7 +93,7 @@ def _from_matrices(
 
 
 def _check_routes(stream: Stream, among_distances: int) -> None:
-    if (stream.values == NO_ROUTE).sum() > among_distances:
+    if (stream.values == INFINITE).sum() > among_distances:
         raise InputError(f"{stream.name} marks a value as missing, and it is not a distance")
 
 

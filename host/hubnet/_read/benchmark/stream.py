@@ -3,7 +3,7 @@
 import bisect
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ _PUNCTUATION = str.maketrans(dict.fromkeys(';|[]{}"', " "))
 _GROUP_MARK = re.compile(rf"(?<=\d)[{notation.GROUPING.strip(' ')}](?=\d{{3}}(?!\d))")
 _COMMENT = re.compile(r"#|//")
 _NO_VALUE = {"nan", "inf", "infinity", "na", "n/a", "null", "none"}
-NO_ROUTE = float(np.finfo(float).max)  # it is finite, to pass through the tests of a layout
+INFINITE = float(np.finfo(float).max)  # it is finite, to pass through the tests of a layout
 _BLANK = re.compile(r"\s")
 
 
@@ -45,9 +45,14 @@ class _Piece(NamedTuple):
 
 class Stream:
     def __init__(
-        self, name: str, text: str, decimal: str | None, no_route: str | None = None
+        self,
+        name: str,
+        text: str,
+        decimal: str | None,
+        is_infinite: Callable[[str], bool] | None = None,
     ) -> None:
-        self.name, self._no_route = name, no_route
+        """`is_infinite` picks the words that stand for infinity, if any may."""
+        self.name, self._is_infinite = name, is_infinite
         self._text = text
         self._commas_separate = _commas_separate(text[:CHUNK])
         self._mark = decimal or self._decimal_mark()
@@ -142,8 +147,8 @@ class Stream:
         remarks = [Remark(at, line, heading.strip(), None)] if heading else []
         cells = self._split(text)
         values = [notation.parse(cell, self._mark) for cell in cells]
-        if self._no_route:
-            values = [NO_ROUTE if is_no_value(c) else v for c, v in zip(cells, values, strict=True)]
+        if is_infinite := self._is_infinite:
+            values = [INFINITE if is_infinite(c) else v for c, v in zip(cells, values, strict=True)]
         numbers = [value for value in values if not math.isnan(value)]
         strays = [i for i, value in enumerate(values) if math.isnan(value)]
         # A heading may be wrapped in among the numbers, but "Demand 2024" is a title.

@@ -10,9 +10,10 @@ from hubnet_reference.problem import Floats
 
 from ..._model.names import is_numbering
 from .. import limits
-from ..benchmark.stream import Stream, describe
+from ..benchmark.stream import INFINITE, Stream, describe
 from ..labels import Labels, label, locate, match
 from ..text import notation
+from ..text.words import is_infinite
 from .delimited import read_grid, sample
 from .grid import ALL, Grid
 from .headings import COSTS, kind_of
@@ -42,17 +43,18 @@ def amounts_in_text(
 ) -> Amounts:
     head = None
     with suppress(InputError):  # then it is no table, and the stream has the better message
-        head = read_grid(name, sample(text), decimal or "point")
+        head = read_grid(name, sample(text), decimal or "point").with_infinite(is_infinite)
     if head and _is_headed(head, what):
         return _column(read_nodes(read_grid(name, text, decimal), notes), what)
     if head and _is_labelled_list(head):
-        return _labelled_list(read_grid(name, text, decimal), what)
+        return _labelled_list(read_grid(name, text, decimal).with_infinite(is_infinite), what)
     if head and head.currencies:
         text = notation.without_currency(name, text)
-    return _list(Stream(name, text, decimal), notes)
+    return _list(Stream(name, text, decimal, is_infinite), notes)
 
 
 def amounts_in_grid(grid: Grid, what: What, notes: list[str]) -> Amounts:
+    grid = grid.with_infinite(is_infinite)  # as a capacity is where there is no limit
     if _is_headed(grid, what):
         return _column(read_nodes(grid, notes), what)
     if _is_labelled_list(grid) or (grid.width == 2 and grid.codes[:, 0].all()):
@@ -123,4 +125,6 @@ def _list(stream: Stream, notes: list[str]) -> Amounts:
     if stream.remarks:
         notes.append(f"ignored: in {stream.name}, {describe(stream.remarks)}")
     stream.check_not_negative(0, count)
-    return Amounts(Labels(stream.name, count), np.array(stream.values))
+    return Amounts(
+        Labels(stream.name, count), np.where(stream.values == INFINITE, np.inf, stream.values)
+    )

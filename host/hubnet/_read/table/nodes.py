@@ -18,7 +18,7 @@ from ..._model.names import Names, is_numbering, key, quote
 from .. import limits
 from ..dataset import Doubt, Places, check_degrees
 from ..labels import Labels, label
-from ..text.words import yes_or_no
+from ..text.words import is_infinite, yes_or_no
 from .cells import MOST_FIELDS
 from .grid import ALL, Grid, Mask
 from .headings import COSTS, LABELS, is_plainly_fixed, kind_of
@@ -182,7 +182,10 @@ class Nodes:
         return next(same, None)
 
     def _numbers(self, column: int | None) -> Floats | None:
-        return None if column is None else self.body.part(ALL, [column]).numbers()[:, 0]
+        """They may be infinite, as a capacity is where there is no limit."""
+        if column is None:
+            return None
+        return self.body.part(ALL, [column]).with_infinite(is_infinite).numbers()[:, 0]
 
     def _only(self, *choices: str) -> int | None:
         """The one column of the first of these kinds that the table has."""

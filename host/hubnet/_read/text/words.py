@@ -23,7 +23,8 @@ CORNER_WORDS = ORIGINS | DESTINATIONS | {"id", "node", "nodes", "no", "index", "
 TOTALS = (["total"], ["totals"], ["sum"], ["grand", "total"], ["toplam"], ["genel", "toplam"])
 
 _UNKNOWN = {"nan", "na", "n/a", "n.a.", "n.a", "null", "none", "<na>"}
-_NO_ROUTE = {"inf", "+inf", "infinity", "infinite", "∞", "#n/a", "no route", "no road"}
+_INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
+_NO_ROUTE = _INFINITE | {"#n/a", "no route", "no road"}
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "candidate", "evet", "ja", "oui", "si", "sí"}
 _NO = {"no", "n", "false", "f", "0", "", "hayır", "hayir", "nein", "non"}
 
@@ -47,6 +48,10 @@ def role(text: str, *, loosely: bool = True) -> Role | None:
 def is_unknown(text: str) -> bool:
     """Whether this is how a program writes an empty cell."""
     return text.lower() in _UNKNOWN
+
+
+def is_infinite(text: str) -> bool:
+    return text.lower() in _INFINITE
 
 
 def is_no_value(text: str) -> bool:

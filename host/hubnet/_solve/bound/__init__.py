@@ -6,17 +6,18 @@ that cannot pay, and branches on the rest. Here the tree is given a limited amou
 """
 
 import contextlib
+import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from hubnet_reference.errors import InputError
 from hubnet_reference.kernel import library
-from hubnet_reference.problem import Problem
+from hubnet_reference.problem import PROOF_GAP, Ints, Problem
 
 from .start import annealed
-from .tree import PROOF_GAP, StoppedError, Tree
+from .tree import StoppedError, Tree
 
 MAX_NODES = 1000
 
@@ -37,6 +38,8 @@ class Bound(NamedTuple):
 
     value: float
     proved: bool  # the network that was judged is optimal
+    cheaper: Ints | None = None  # the best network met, if it beats the one that was judged
+    start: dict[str, Any] | None = None  # the keywords of `solve` that give it, if `anneal` did
 
 
 def check_size(n: int) -> None:
@@ -44,7 +47,7 @@ def check_size(n: int) -> None:
         raise InputError(f"the bound takes at most {MAX_NODES} nodes, not {n}")
 
 
-def prepare(n: int) -> None:
+def prepare_bound(n: int) -> None:
     """Fail now if the bound is going to, so that no answer is found and then lost."""
     check_size(n)
     library.load()
@@ -56,31 +59,43 @@ def is_quick(n: int) -> bool:
 
 
 def lower_bound(
-    problem: Problem, allocation: ArrayLike, *, watch: Callable[[float, float], bool] | None = None
+    problem: Problem,
+    allocation: ArrayLike,
+    *,
+    gap: float = 0.0,
+    watch: Callable[[float, float], bool] | None = None,
 ) -> Bound:
     """Judge a network. `watch` gets its cost and the bound so far, and returns True to stop.
 
     The bound is on feasible networks. So it may be above the cost of one that is not, and it is
-    infinite if it proves that there is none.
+    infinite if it proves that there is none. It may stop once it is within `gap` of the cost.
     """
     check_size(problem.n)
     network = problem.check(allocation)
     cost, patience = problem.cost(network).total, _Patience(problem.n)
+    is_feasible, stopped = problem.is_feasible(network), False
 
     def stops() -> bool:
-        return bool(watch and watch(cost, tree.bound)) or patience.is_spent(tree)
+        nonlocal stopped
+        stopped = stopped or bool(watch and watch(cost, tree.bound)) or patience.is_spent(tree)
+        return stopped
 
-    tree = Tree(problem, stops)
+    tree = Tree(problem, stops, gap, cost if is_feasible else math.inf)
     tree.offer(network)
+    good, run = None, {"rounds": _FEW_ROUNDS} if problem.n > _MANY_NODES else {}
     with contextlib.suppress(StoppedError):
-        # A poor network rules out few pairs, so the tree gets a good one too, and keeps it private.
         tree.check_in()
-        rounds = _FEW_ROUNDS if problem.n > _MANY_NODES else None
-        if (good := annealed(problem, 0, tree.check_in, rounds)) is not None:
+        # A poor network rules out few pairs, so the tree is given a good one too.
+        if (good := annealed(problem, 0, stops, **run)) is not None:
             tree.offer(good)
         while not tree.finished:
             tree.step()
-    return Bound(tree.bound, problem.is_feasible(network) and tree.bound >= cost * (1 - PROOF_GAP))
+    return Bound(
+        tree.bound,
+        proved=is_feasible and tree.bound >= cost * (1 - PROOF_GAP),
+        cheaper=tree.network if tree.cost < cost * (1 - PROOF_GAP) else None,
+        start={"method": "anneal", **run} if tree.network is good else None,
+    )
 
 
 class _Patience:

@@ -14,6 +14,7 @@ _GAIN = 1e-12  # in units; a move must save more than this, so that rounding can
 def round_off(costs: Costs, shares: Floats) -> Ints:
     """Open the hubs that are most open in `shares`, and give each node the one it leans to."""
     problem, openness = costs.problem, shares.diagonal()
+    openness = openness + problem.mask(problem.required)  # more than p may seem wholly open
     ranked = np.argsort(-openness, kind="stable")[: np.count_nonzero(openness)]
     enough = costs.limits[ranked].cumsum().searchsorted(costs.sent.sum()) + 1
     hubs = ranked[: problem.hubs or max(enough, np.count_nonzero(openness > 0.5))]

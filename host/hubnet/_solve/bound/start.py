@@ -11,18 +11,14 @@ from ..reruns import run_feasibly
 
 
 def annealed(
-    problem: Problem, seed: int, tick: Callable[[], object], rounds: int | None = None
+    problem: Problem, seed: int, is_stopped: Callable[[], bool], rounds: int | None = None
 ) -> Ints | None:
-    """What `anneal` finds on `cpu`, if anything. It calls `tick` as it goes."""
-
-    def watch(_progress: object) -> bool:
-        tick()
-        return False
+    """What `anneal` finds on `cpu`, if anything, by its end or until `is_stopped`."""
 
     def run(posed: Problem) -> Outcome:
-        return Cpu(None).run(posed, seed=seed, rounds=rounds, watch=watch)
+        return Cpu(None).run(posed, seed=seed, rounds=rounds, watch=lambda _: is_stopped())
 
     try:
-        return run_feasibly(problem, run, str).allocation
+        return run_feasibly(problem, run, str, is_stopped).allocation
     except InputError:
         return None  # the tree can do without

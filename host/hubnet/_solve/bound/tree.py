@@ -9,15 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from hubnet_reference.problem import Floats, Ints, Problem
+from hubnet_reference.errors import InputError
+from hubnet_reference.problem import PROOF_GAP, Floats, Ints, Problem
 
 from .costs import Costs
 from .groups import group
 from .propagation import SLACK, Mask, narrow
 from .relaxation import Multipliers, Relaxation
 from .rounding import improve, round_off
-
-PROOF_GAP = 1e-8  # a gap below this share of the cost is rounding
 
 # A stage is some passes at one heat, and then a bound. Each stage has half the heat of the last.
 PASSES = 7
@@ -62,8 +61,16 @@ class Tree:
     `watch` is called many times a second, and returns True to raise `StoppedError` from `step`.
     """
 
-    def __init__(self, problem: Problem, watch: Callable[[], bool] = lambda: False) -> None:
-        self.problem, self._watch = problem, watch
+    def __init__(
+        self,
+        problem: Problem,
+        watch: Callable[[], bool] = lambda: False,
+        gap: float = 0.0,
+        judged: float = math.inf,
+    ) -> None:
+        """It finishes once the bound is within `gap` of the cost `judged`, or else of the best."""
+        self.problem, self._watch, self._judged = problem, watch, judged
+        self._enough = 1 - max(gap - SLACK, PROOF_GAP / 2)
         self.network: Ints | None = None  # the best known
         self.cost = math.inf
         self.work = 0.0  # in steps of the innermost loop, so that a limit on it is repeatable
@@ -96,6 +103,13 @@ class Tree:
         """A bound on the networks that are in no waiting part."""
         return min(self.cost * (1 - SLACK), self._floor)
 
+    @property
+    def cutoff(self) -> float:
+        """A bound that is high enough. Networks that cost this much need not be looked at."""
+        wanted = self._judged * self._enough
+        is_in_reach = wanted < self.cost * (1 - PROOF_GAP / 2)
+        return wanted if is_in_reach else self.cost * self._enough
+
     def left(self) -> Mask:
         """The pairs that a network cheaper than the best known may still use."""
         parts = [*self._dive, *(part for _, _, part in self._heap)]
@@ -105,9 +119,12 @@ class Tree:
         return Part(0, packed, 0).live
 
     def offer(self, allocation: Ints) -> None:
-        """Keep this network if it is feasible, and the cheapest so far."""
-        cost = self.problem.cost(allocation).total
-        if cost < self.cost and self.problem.is_feasible(allocation):
+        """Keep this network if it keeps to every rule, and is the cheapest so far."""
+        try:
+            cost = self.problem.cost(allocation).total
+        except InputError:
+            return  # it was rounded from fractions, and has the wrong hubs
+        if cost < self.cost * (1 - SLACK) and self.problem.is_feasible(allocation):
             self.network, self.cost = allocation, cost
 
     def check_in(self) -> None:
@@ -207,7 +224,7 @@ class Tree:
         bounds = np.asarray(values)
         if self.network is None:
             return bounds > self.dearest
-        out = bounds >= self.cost * (1 - PROOF_GAP / 2)
+        out = bounds >= self.cutoff
         self._floor = float(bounds.min(where=out, initial=self._floor))
         return out
 

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from hubnet_reference.errors import InputError
-from hubnet_reference.problem import Ints, Problem
+from hubnet_reference.problem import PROOF_GAP, Ints, Problem
 
 from ..bound.start import annealed
-from ..bound.tree import PROOF_GAP, StoppedError, Tree
+from ..bound.tree import StoppedError, Tree
 from ..feasible import Label, refuse_impossible
 from .impossible import why_none
 from .worker import Worker
@@ -25,6 +25,7 @@ from .worker import Worker
 __all__ = ["MAX_NODES", "Exact", "solve_exact"]
 
 MAX_NODES = 1000
+GRACE_SECONDS = 0.25  # for which the first run ignores a stop, so that a small one always finishes
 HANDOVER_STEPS = 500  # of the tree, between its tries to hand what is left to HiGHS
 MAX_COLUMNS = 200_000  # in a program for HiGHS, which needs a kilobyte or two for each
 
@@ -55,12 +56,13 @@ def solve_exact(
     start: ArrayLike | None = None,
     label: Label = lambda node: f"node {node + 1}",
     seed: int = 0,
+    gap: float = 0.0,
 ) -> Exact:
-    """Solve to optimality, or give the best network and bound there are when told to stop.
+    """Solve to within `gap`, or give the best network and bound there are when told to stop.
 
     `watch` gets the best cost, which is infinite while there is no network, and the bound many
     times a second. It returns True to stop. The answer is never worse than a feasible `start`.
-    Without one it is never worse than `anneal` with this seed, whose run is not cut short.
+    Without one it is never worse than `anneal` with this seed, unless a stop cuts that run short.
     `InputError` says that no network exists, or that none was found before the stop.
     """
     if problem.n > MAX_NODES:
@@ -68,8 +70,8 @@ def solve_exact(
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"the time limit must be 0 seconds or more, not {time_limit:g}")
     refuse_impossible(problem, label)
-    search = _Search(problem, math.inf if time_limit is None else time_limit, watch)
-    first = annealed(problem, seed, search.is_stopped) if start is None else problem.check(start)
+    search = _Search(problem, math.inf if time_limit is None else time_limit, watch, gap)
+    first = annealed(problem, seed, search.ends_start) if start is None else problem.check(start)
     if first is not None:
         search.tree.offer(first)
     search.run()
@@ -88,10 +90,15 @@ class _Search:
     """The tree, and HiGHS beside it."""
 
     def __init__(
-        self, problem: Problem, seconds: float, watch: Callable[[float, float], bool] | None
+        self,
+        problem: Problem,
+        seconds: float,
+        watch: Callable[[float, float], bool] | None,
+        gap: float,
     ) -> None:
         self._deadline, self._watch, self._stopped = time.monotonic() + seconds, watch, False
-        self.tree = Tree(problem, self._is_over)
+        self._grace = time.monotonic() + GRACE_SECONDS
+        self.tree = Tree(problem, self._is_over, gap)
         self._worker: Worker | None = None
         self._highs_bound = 0.0  # on the networks that were left when HiGHS was given them
 
@@ -117,9 +124,12 @@ class _Search:
         self._stopped = self._stopped or asked or time.monotonic() >= self._deadline
         return self._stopped
 
+    def ends_start(self) -> bool:
+        return self.is_stopped() and time.monotonic() >= self._grace
+
     def _is_over(self) -> bool:
         while self._worker and (news := self._worker.poll()):
             if news.network is not None:
                 self.tree.offer(news.network)
             self._highs_bound = max(self._highs_bound, news.bound)
-        return self.is_stopped() or self.bound >= self.tree.cost * (1 - PROOF_GAP)
+        return self.is_stopped() or self.bound >= self.tree.cutoff

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from hubnet._read import read
 from hubnet_reference.errors import InputError
 from tests.support.writers import (
     BENCHMARKS,
     assert_holds,
     delimited,
     long_rows,
+    read,
     read_any,
     sample,
     spaced,

@@ -11,9 +11,9 @@ from hubnet._solve.bound import MAX_NODES, check_size, is_quick, lower_bound, tr
 from hubnet._solve.bound.costs import Costs
 from hubnet._solve.bound.propagation import narrow
 from hubnet._solve.bound.relaxation import Relaxation
-from hubnet._solve.bound.tree import PROOF_GAP, Tree
+from hubnet._solve.bound.tree import Tree
 from hubnet_reference.errors import InputError
-from hubnet_reference.problem import Problem
+from hubnet_reference.problem import PROOF_GAP, Problem
 from tests.support.instances import networks, random_problem
 from tests.support.mixed import feasible_networks, least_by_pair, mixed_problem
 
@@ -157,7 +157,7 @@ def test_it_gives_up_on_a_hard_problem_at_the_same_point_each_time(monkeypatch):
     flows, distances = rng.random((2, 40, 40)) * (1 - np.eye(40))
     problem = Problem(flows=flows, distances=distances, alpha=3, hubs=8)
     first, second = (lower_bound(problem, poor_network(problem)) for _ in range(2))
-    assert first == second
+    assert first.value == second.value
     assert first.value > 0 and not first.proved
 
 

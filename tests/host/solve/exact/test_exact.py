@@ -7,6 +7,7 @@ import pytest
 import hubnet._solve.exact
 from hubnet._devices.cpu import Cpu
 from hubnet._read import read
+from hubnet._solve.bound import lower_bound
 from hubnet._solve.bound.tree import Tree
 from hubnet._solve.exact import MAX_NODES, flow, solve_exact
 from hubnet_reference.errors import DeviceError, InputError
@@ -244,3 +245,39 @@ def test_bad_requests_are_refused_before_any_work(processes):
     with pytest.raises(InputError, match="time limit must be 0 seconds or more, not nan"):
         solve_exact(random_problem(3), time_limit=float("nan"))
     assert not processes
+
+
+def test_required_hubs_with_banned_roads_never_end_a_run_that_has_a_network():
+    """Where distances range widely, more than p hubs may seem wholly open in a relaxation."""
+    solved, apart = 0, ~np.eye(7, dtype=bool)
+    for seed in range(240):
+        rng = np.random.default_rng([20, seed])
+        problem = Problem(
+            banned=(rng.random((7, 7)) < 0.3) & apart,
+            flows=rng.integers(0, 5, (7, 7)) * (rng.random((7, 7)) < 1),
+            distances=10 ** rng.uniform(-5, 5, (7, 7)) * apart,
+            **{"alpha": 1, "collect": 3, "hubs": 3, "required": {5, 6}},
+        )
+        if ranked := feasible_networks(problem):
+            assert solve_exact(problem).cost == pytest.approx(ranked[0][0], rel=1e-8), seed
+            assert lower_bound(problem, ranked[-1][1]).value <= ranked[0][0], seed
+            solved += 1
+    assert solved > 40
+
+
+def test_a_rounding_that_breaks_a_rule_is_passed_over():
+    search = Tree(random_problem(4, hubs=2, required={3}))
+    for network in [0, 1, 1, 1], [0, 1, 2, 3], [0, 0, 1, 3]:
+        search.offer(np.array(network))
+    assert search.network is None
+
+
+def test_a_stop_cuts_the_first_run_short_too(monkeypatch):
+    monkeypatch.setattr(hubnet._solve.exact, "GRACE_SECONDS", 0)
+    problem, runs, run = random_problem(120, hubs=9), [], Cpu.run
+    monkeypatch.setattr(Cpu, "run", lambda *a, **k: runs.append(run(*a, **k)) or runs[-1])
+    Cpu(None).run(problem)
+    answer = solve_exact(problem, time_limit=0)
+    whole, cut = runs
+    assert cut.rounds < whole.rounds / 10
+    assert (answer.allocation == cut.allocation).all()
