@@ -2,8 +2,9 @@
 
 #include <new>
 
+#include "bound_ascent.hpp"
 #include "bound_hubs.hpp"
-#include "bound_pairs.hpp"
+#include "bound_repair.hpp"
 #include "export.hpp"
 
 namespace bound {
@@ -20,21 +21,33 @@ EXPORT bool bound_open_hubs(const Hubs *hubs, float tau, int rounds) {
     return guarded([&] { open_hubs(*hubs, tau, rounds); });
 }
 
-// Both take the groups from `first` up to `end`, so that the caller can stop between them.
-EXPORT bool bound_steer(const Pairs *pairs, const Hubs *hubs, float tau, int first, int end) {
+EXPORT bool bound_resume(const Pairs *pairs, const Pairs *old, const int32_t *was,
+                         const int32_t *old_hub) {
+    return guarded([&] { resume(*pairs, *old, was, old_hub); });
+}
+
+// The rest do the part of their work from `first` up to `end`, so that the caller can stop between.
+
+EXPORT bool bound_ascend(const Pairs *pairs, const Hubs *hubs, float tau, int first, int end) {
     return guarded([&] {
-        Steering steering(*pairs, *hubs, tau);
-        for (int g = first; g < end; g++) steering.update(Group(*pairs, g));
+        Ascent ascent(*pairs, *hubs, tau);
+        for (int g = first; g < end; g++) ascent.update(Group(*pairs, g));
     });
 }
 
-// `costs` is by node, then by hub.
-EXPORT bool bound_harden(const Pairs *pairs, const Hubs *hubs, double slack, double *costs,
+EXPORT bool bound_repair(const Pairs *pairs, int hubs, bool metric, double slack, double *costs,
                          int first, int end) {
+    const auto run = [&](auto repair) {
+        for (int g = first; g < end; g++) repair.update(Group(*pairs, g));
+    };
     return guarded([&] {
-        Hardening hardening(*pairs, hubs->hubs, slack, costs);
-        for (int g = first; g < end; g++) hardening.update(Group(*pairs, g));
+        metric ? run(MetricRepair(*pairs, hubs, slack, costs))
+               : run(Repair(*pairs, hubs, slack, costs));
     });
+}
+
+EXPORT bool bound_shorten_paths(double *distances, int n, int first, int end) {
+    return guarded([&] { shorten_paths(distances, n, first, end); });
 }
 
 }  // namespace bound

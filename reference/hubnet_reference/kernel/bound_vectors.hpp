@@ -1,6 +1,6 @@
 // Floating-point vectors for the lower bound, with the few functions that it needs of them.
-// Logarithms and powers are to base 2. They are approximate, which is safe because they only steer
-// the bound: `harden` in bound_pairs.hpp uses none of them.
+// Logarithms and powers are to base 2. They are approximate, which is safe because they only guide
+// the search for dual variables: bound_repair.hpp uses none of them.
 
 #pragma once
 
@@ -26,6 +26,7 @@ typedef int32_t Bits __attribute__((vector_size(BYTES)));
 inline Floats &at(float *first) { return *reinterpret_cast<Floats *>(first); }
 inline Floats at(const float *first) { return *reinterpret_cast<const Floats *>(first); }
 inline Doubles &at(double *first) { return *reinterpret_cast<Doubles *>(first); }
+inline Doubles at(const double *first) { return *reinterpret_cast<const Doubles *>(first); }
 
 inline Floats every(float value) { return value - Floats{}; }
 inline Floats least(Floats a, Floats b) { return a < b ? a : b; }

@@ -1,8 +1,8 @@
 """`--bound`: a cost that no network can be below. docs/bounds.md has the method.
 
-`relaxation` bounds a set of networks and each pair of node and hub in it. `tree` drops the pairs
-that cannot pay, and branches on the rest. Here the tree is given a limited amount of work, while
-`--method exact` lets it finish.
+`relaxation` bounds a set of networks, and each pair of node and hub in it. `tree` drops the pairs
+whose bound is too high, and branches on the rest. Here the tree is given a limited amount of
+work, while `--method exact` lets it finish.
 """
 
 import contextlib
@@ -28,8 +28,9 @@ _QUICK_WORK = 1e9  # about a quarter of a second. Larger problems get more, as t
 _QUICK_DOUBLINGS, _DOUBLINGS = 1, 3
 _WIDE = 0.002
 _NARROWING = 0.97  # a doubling must leave less than this share of the gap
+_LEAST_GAIN = 0.001  # and on many nodes, where it takes long, it must gain this share of the cost
 
-# On many nodes a whole run of the network would put off the first useful bound for too long.
+# On many nodes a whole run of `anneal` would put off the first useful bound for too long.
 _MANY_NODES, _FEW_ROUNDS = 300, 8192
 
 
@@ -99,18 +100,19 @@ def lower_bound(
 
 
 class _Patience:
-    """Says when a bound that is not yet a proof has stalled."""
+    """Says when a bound that is not yet a proof has stalled, each time its work doubles."""
 
     def __init__(self, n: int) -> None:
         work = _QUICK_WORK * max(1, n / _QUICK_NODES) ** 2
         doublings = _QUICK_DOUBLINGS if n <= _QUICK_NODES else _DOUBLINGS
         self._review, self._least, self._most = work / 2, work, work * 2**doublings
-        self._gap = 1.0
+        self._gap, self._least_gain = 1.0, _LEAST_GAIN if n > _MANY_NODES else 0
 
     def is_spent(self, tree: Tree) -> bool:
         if tree.work < self._review:
             return False
         before, self._gap = self._gap, 1 - tree.bound / tree.cost
-        promising = tree.network is None or _WIDE < self._gap < _NARROWING * before
+        is_narrowing = _WIDE < self._gap < min(_NARROWING * before, before - self._least_gain)
+        goes_on = tree.network is None or is_narrowing
         self._review *= 2
-        return self._review > (self._most if promising else self._least)
+        return self._review > (self._most if goes_on else self._least)

@@ -1,4 +1,4 @@
-"""What the rules alone say about which hub each node may use, whatever it costs."""
+"""Constraint propagation: what the rules alone say about which hub each node may use."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ Mask = NDArray[np.bool_]  # [i,k] is set while node i may still use hub k: the p
 SLACK = 1e-12
 
 
-def narrow(problem: Problem, live: Mask) -> bool:
+def propagate(problem: Problem, live: Mask) -> bool:
     """Clear the pairs that no network within `live` can use. False says that there is none."""
     count = -1
     while count != (count := int(np.count_nonzero(live))):
@@ -20,8 +20,8 @@ def narrow(problem: Problem, live: Mask) -> bool:
         choices = np.count_nonzero(live, axis=1)
         if not choices.all():
             return False
-        settled = choices == 1
-        opened = live[settled].any(0)
+        fixed = choices == 1
+        opened = live[fixed].any(0)
         if problem.hubs is not None:
             candidates = live.diagonal().copy()
             if not opened.sum() <= problem.hubs <= candidates.sum():
@@ -33,16 +33,16 @@ def narrow(problem: Problem, live: Mask) -> bool:
         (hubs,) = opened.nonzero()
         live[hubs] = False
         live[hubs, hubs] = True
-        if problem.capacities is not None and not _keep_to_capacities(problem, live, settled):
+        if problem.capacities is not None and not _keep_to_capacities(problem, live, fixed):
             return False
         if problem.banned is not None:
             _keep_to_roads(problem, problem.banned, live)
     return True
 
 
-def _keep_to_capacities(problem: Problem, live: Mask, settled: Mask) -> bool:
+def _keep_to_capacities(problem: Problem, live: Mask, fixed: Mask) -> bool:
     sent, limits = problem.sent, problem.limits * (1 + SLACK)
-    placed = live & settled[:, None]
+    placed = live & fixed[:, None]
     np.fill_diagonal(placed, True)  # a hub that serves anyone serves itself
     room = limits - sent @ placed
     live &= (room >= 0) & (placed | (sent[:, None] <= room))

@@ -1,4 +1,7 @@
-"""Networks from fractional ones. The cheaper the best one known, the more pairs it rules out."""
+"""A primal heuristic: round a fractional network, then improve it by local search.
+
+The cheaper the best network known, the more pairs it rules out.
+"""
 
 import numpy as np
 
@@ -7,12 +10,12 @@ from hubnet_reference.problem import Floats, Ints
 from .costs import Costs
 from .propagation import Mask
 
-_PENALTY = 1e5  # in units, for a choice that breaks a rule
-_GAIN = 1e-12  # in units; a move must save more than this, so that rounding cannot make it circle
+_PENALTY = 1e5  # in scaled costs, for a choice that breaks a rule
+_GAIN = 1e-12  # a move must save more than this, so that rounding errors cannot make it cycle
 
 
 def round_off(costs: Costs, shares: Floats) -> Ints:
-    """Open the hubs that are most open in `shares`, and give each node the one it leans to."""
+    """Open the hubs that are most open in `shares`, and give each node its largest share."""
     problem, openness = costs.problem, shares.diagonal()
     openness = openness + problem.mask(problem.required)  # more than p may seem wholly open
     ranked = np.argsort(-openness, kind="stable")[: np.count_nonzero(openness)]

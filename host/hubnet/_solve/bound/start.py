@@ -1,4 +1,4 @@
-"""The network's own answer, as the first cost for the tree to beat."""
+"""The answer of `anneal`, as the first incumbent: the cost for the tree to beat."""
 
 from collections.abc import Callable
 

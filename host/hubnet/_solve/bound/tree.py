@@ -1,4 +1,4 @@
-"""Branch and bound: tighten the bound on a set of networks, and split the set when that stalls."""
+"""Branch and bound: raise a subproblem's bound, and branch when that stalls."""
 
 import heapq
 import itertools
@@ -13,24 +13,28 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.problem import PROOF_GAP, Floats, Ints, Problem
 
 from .costs import Costs
-from .groups import group
-from .propagation import SLACK, Mask, narrow
-from .relaxation import Multipliers, Relaxation
+from .groups import group, work_ungrouped
+from .propagation import SLACK, Mask, propagate
+from .relaxation import Duals, Relaxation
 from .rounding import improve, round_off
 
-# A stage is some passes at one heat, and then a bound. Each stage has half the heat of the last.
+# An iteration is some passes of the ascent at one smoothing, and then a bound. Each iteration has
+# half the smoothing of the last.
 PASSES = 7
-FIRST_HEAT = 0.1  # as a share of a network's cost
-BRANCH_HEAT = 1.0  # the first after a split, as a share of the gap
-LEAST_HEAT = 0.25  # likewise. Any colder, and the multipliers would hardly move
-STALL = 0.1  # a stage that closes less than this share of the gap has stalled
-LAST_STALL = 0.02  # the same, where the groups can be no finer and a split would gain little
-MOST_STAGES = 40  # where no network exists, the bound may climb for ever
+FIRST_SMOOTHING = 0.1  # as a share of a network's cost
+BRANCH_SMOOTHING = 1.0  # the first after branching, as a share of the gap
+LEAST_SMOOTHING = 0.25  # likewise. With any less, the dual variables would hardly move
+STALL = 0.1  # an iteration that closes less than this share of the gap has stalled
+LARGE_STALL = 0.02  # the same on a large subproblem, where branching gains little
+MOST_ITERATIONS = 40  # where no network exists, the bound may climb for ever
 
+# Work is counted in steps of the innermost loop.
 FIRST_GROUPS = 20
-FIRST_SLOTS, MOST_SLOTS = 2000, 60_000  # a pass takes about the square of this many steps
-MEMORY = 2**28  # bytes of waiting parts, beyond which the search goes depth first
-STAGE_WORK = 5e6  # what the Python of one stage is worth, in steps of the innermost loop
+FIRST_PASS_WORK, MOST_PASS_WORK = 4e6, 3.6e9
+LARGE_PASS_WORK = 1e7  # from this, a pass is worth shortening with a working set
+ITERATION_WORK, PAIR_WORK = 5e6, 200  # an iteration's Python, and its numpy for each node and hub
+
+MEMORY = 2**28  # bytes of waiting subproblems, beyond which the search goes depth first
 
 
 class StoppedError(Exception):
@@ -38,13 +42,13 @@ class StoppedError(Exception):
 
 
 @dataclass
-class Part:
+class Subproblem:
     """A set of networks: those that use only live pairs. None of them costs less than `bound`."""
 
     bound: float
     packed: NDArray[np.uint8]  # the live pairs, eight to a byte
-    slots: float
-    start: Multipliers | None = None
+    pass_work: float  # what a pass may take, which decides how fine the groups are
+    start: Duals | None = None
 
     @property
     def live(self) -> Mask:
@@ -56,7 +60,7 @@ class Part:
 
 
 class Tree:
-    """Every network is in a waiting part, or has been shown to be no cheaper than the best known.
+    """Every network is in a waiting subproblem, or has been shown to cost `cutoff` or more.
 
     `watch` is called many times a second, and returns True to raise `StoppedError` from `step`.
     """
@@ -71,37 +75,35 @@ class Tree:
         """It finishes once the bound is within `gap` of the cost `judged`, or else of the best."""
         self.problem, self._watch, self._judged = problem, watch, judged
         self._enough = 1 - max(gap - SLACK, PROOF_GAP / 2)
-        self.network: Ints | None = None  # the best known
+        self.network: Ints | None = None  # the incumbent: the best that is known
         self.cost = math.inf
         self.work = 0.0  # in steps of the innermost loop, so that a limit on it is repeatable
         self.steps = 0
         self._possible = problem.possible_pairs()
         self._typical, self.dearest = _cost_range(problem)
         self._costs: Costs | None = None
-        self._floor = math.inf  # the least bound on anything that has been ruled out
+        self._pruned = math.inf  # the least bound on anything that has been pruned
         self._tried: set[bytes] = set()
-        # The part with the least bound comes next, unless a dive is under way.
-        self._heap: list[tuple[float, int, Part]] = []
-        self._order, self._held = itertools.count(), 0
-        # Shared potentials suit sparse flows badly, but a pass over those is also quicker.
-        density = max(np.count_nonzero(problem.flows + problem.flows.T) / problem.n**2, 0.01)
-        slots = min(max(FIRST_SLOTS, FIRST_GROUPS * problem.n) / math.sqrt(density), MOST_SLOTS)
-        self._dive = [Part(_first_bound(problem), np.packbits(self._possible, axis=1), slots)]
+        # The search is best first, from a heap. Without a network, or memory, it is depth first.
+        self._heap: list[tuple[float, int, Subproblem]] = []
+        self._order, self._heap_bytes = itertools.count(), 0
+        work = min(max(FIRST_PASS_WORK, (FIRST_GROUPS * problem.n) ** 2), MOST_PASS_WORK)
+        self._stack = [Subproblem(_first_bound(problem), np.packbits(self._possible, axis=1), work)]
 
     @property
     def finished(self) -> bool:
-        return not self._heap and not self._dive
+        return not self._heap and not self._stack
 
     @property
     def bound(self) -> float:
         """No network costs less. It is infinite once it is proved that there is none."""
-        waiting = [part.bound for part in self._dive] + [top[0] for top in self._heap[:1]]
+        waiting = [sub.bound for sub in self._stack] + [top[0] for top in self._heap[:1]]
         return min([self.closed_bound, *waiting])
 
     @property
     def closed_bound(self) -> float:
-        """A bound on the networks that are in no waiting part."""
-        return min(self.cost * (1 - SLACK), self._floor)
+        """A bound on the networks that are in no waiting subproblem."""
+        return min(self.cost * (1 - SLACK), self._pruned)
 
     @property
     def cutoff(self) -> float:
@@ -112,11 +114,11 @@ class Tree:
 
     def left(self) -> Mask:
         """The pairs that a network cheaper than the best known may still use."""
-        parts = [*self._dive, *(part for _, _, part in self._heap)]
+        subproblems = [*self._stack, *(sub for _, _, sub in self._heap)]
         packed = np.zeros_like(np.packbits(self._possible, axis=1))
-        for part in parts:
-            packed |= part.packed
-        return Part(0, packed, 0).live
+        for sub in subproblems:
+            packed |= sub.packed
+        return Subproblem(0, packed, 0).live
 
     def offer(self, allocation: Ints) -> None:
         """Keep this network if it keeps to every rule, and is the cheapest so far."""
@@ -132,115 +134,135 @@ class Tree:
             raise StoppedError
 
     def step(self) -> None:
-        """Close one part, or split it in two."""
-        if not self._dive:
-            self._dive.append(heapq.heappop(self._heap)[2])
-            self._held -= self._dive[0].nbytes
-        halves = self._tighten(self._dive[-1])  # it waits meanwhile, so that `bound` counts it
-        self._dive.pop()
+        """Close one subproblem, or branch on it."""
+        if not self._stack:
+            self._stack.append(heapq.heappop(self._heap)[2])
+            self._heap_bytes -= self._stack[0].nbytes
+        branches = self._tighten(self._stack[-1])  # it waits meanwhile, so that `bound` counts it
+        self._stack.pop()
         self.steps += 1
-        if self.network is None or self._held > MEMORY:
-            if halves and sum(part.nbytes for part in self._dive) > MEMORY:
-                halves[0].start = None  # it will begin again from nothing
-            self._dive += halves
+        if self.network is None or self._heap_bytes > MEMORY:
+            if branches and sum(each.nbytes for each in self._stack) > MEMORY:
+                branches[0].start = None  # it loses its warm start
+            self._stack += branches
             return
-        for part in (*self._dive, *halves):
-            heapq.heappush(self._heap, (part.bound, -next(self._order), part))
-            self._held += part.nbytes
-        self._dive.clear()
+        for sub in (*self._stack, *branches):
+            heapq.heappush(self._heap, (sub.bound, -next(self._order), sub))
+            self._heap_bytes += sub.nbytes
+        self._stack.clear()
 
-    def _tighten(self, part: Part) -> list[Part]:
-        """Raise the part's bound stage by stage. Return its halves, or nothing if it is closed."""
-        live, heat = part.live, BRANCH_HEAT * self._gap(part)
-        reached = -math.inf  # the last stage's own bound, which may be below the parent's
-        stages = 0
-        while self._is_open(part, live):
-            stages += 1
-            costs, gap = self._scaled(), self._gap(part)
-            if part.start is None or part.start.unit != costs.unit:
-                heat, part.start = math.inf, None
-            heat = min(heat, FIRST_HEAT * self._aim)
-            labels = group(costs, live, self.network, part.slots)
-            relaxation = Relaxation(costs, live, labels, part.start, self._spend)
-            relaxation.steer(heat, PASSES)
-            bounds, part.start = relaxation.bounds(), relaxation.multipliers
+    def _tighten(self, sub: Subproblem) -> list[Subproblem]:
+        """Raise the bound, iteration by iteration. Return two branches, or none if it is closed."""
+        live, smoothing = sub.live, BRANCH_SMOOTHING * self._gap(sub)
+        reached = -math.inf  # the last iteration's own bound, which may be below the parent's
+        iterations = stalls = 0
+        while self._is_open(sub, live):
+            iterations += 1
+            costs, gap = self._scaled(), self._gap(sub)
+            if sub.start is None or sub.start.scale != costs.scale:
+                smoothing, sub.start = math.inf, None
+            smoothing = min(smoothing, FIRST_SMOOTHING * self._expected)
+            working = self._working_set(costs, sub, live)
+            pairs = live if working is None else working
+            labels = group(costs, live, pairs, self.network, sub.pass_work)
+            relaxation = Relaxation(costs, live, labels, sub.start, self._spend, working)
+            relaxation.ascend(smoothing, PASSES)
+            bounds, sub.start = relaxation.bounds(), relaxation.duals
             before, reached = reached, float(bounds.min(1).max())  # each node has to use some hub
-            part.bound = max(part.bound, reached)
-            if self._rules_out(part.bound):
+            sub.bound = max(sub.bound, reached)
+            if self._prunes(sub.bound):
                 break
 
             cells, shares = np.ix_(relaxation.nodes, relaxation.hubs), live.astype(float)
             shares[cells] = relaxation.shares()
             self._round(costs, shares)
-            live[cells] &= ~self._rules_out(bounds)
-            coarse = relaxation.grouped and part.slots == MOST_SLOTS
-            slow = reached - before < (LAST_STALL if coarse else STALL) * gap
-            if (slow and heat <= gap) or stages >= MOST_STAGES:
-                if coarse or not relaxation.grouped:
-                    halves = self._split(live, shares) if self._is_open(part, live) else ()
-                    return [replace(part, packed=np.packbits(half, axis=1)) for half in halves]
-                part.slots = min(2 * part.slots, MOST_SLOTS)
-            heat = max(heat / 2, LEAST_HEAT * self._gap(part))
+            live[cells] &= ~self._prunes(bounds)
+
+            can_refine = relaxation.grouped and sub.pass_work < MOST_PASS_WORK
+            is_large = not can_refine and (relaxation.grouped or working is not None)
+            stalled = reached - before < (LARGE_STALL if is_large else STALL) * gap
+            if stalled and smoothing <= gap and can_refine:
+                sub.pass_work = min(4 * sub.pass_work, MOST_PASS_WORK)
+            # A change of working set can lower the bound for one iteration, so that gets a second.
+            stalls = stalls + 1 if stalled and smoothing <= gap and not can_refine else 0
+            if stalls > (working is not None) or iterations >= MOST_ITERATIONS:
+                branches = self._branch(live, shares) if self._is_open(sub, live) else ()
+                return [replace(sub, packed=np.packbits(each, axis=1)) for each in branches]
+            smoothing = max(smoothing / 2, LEAST_SMOOTHING * self._gap(sub))
         return []
 
-    def _is_open(self, part: Part, live: Mask) -> bool:
-        """Narrow the part to these pairs, and say whether it still holds a choice that matters."""
-        if self._rules_out(part.bound) or not narrow(self.problem, live):
+    def _working_set(self, costs: Costs, sub: Subproblem, live: Mask) -> Mask | None:
+        """The promising pairs, if it pays for the ascent to look at those alone."""
+        if sub.start is None or (whole := work_ungrouped(costs, live)) < LARGE_PASS_WORK:
+            return None
+        working = live & sub.start.promising
+        working |= live & ~working.any(1, keepdims=True)
+        pays = (
+            work_ungrouped(costs, working) < whole / 2
+            and costs.metric_loss(self.network, self._spend) < self._gap(sub) / 2
+        )
+        return working if pays else None
+
+    def _is_open(self, sub: Subproblem, live: Mask) -> bool:
+        """Cut the subproblem down to these pairs, and say whether it still has to be solved."""
+        if self._prunes(sub.bound) or not propagate(self.problem, live):
             return False
-        part.packed = np.packbits(live, axis=1)
-        self._spend(STAGE_WORK + 20 * live.size)
+        sub.packed = np.packbits(live, axis=1)
+        self._spend(ITERATION_WORK + PAIR_WORK * len(live) * np.count_nonzero(live.diagonal()))
         if np.count_nonzero(live) > len(live):
             return True
         self.offer(live.argmax(1))
         return False
 
-    def _split(self, live: Mask, shares: Floats) -> tuple[Mask, Mask]:
-        """Deny one pair, and impose it: the hub in most doubt, or else the node in most doubt."""
+    def _branch(self, live: Mask, shares: Floats) -> tuple[Mask, Mask]:
+        """Fix a variable to 0 and to 1. It is the most fractional, by flow, and hubs come first."""
         mass = self._scaled().mass
         choices = live & (np.count_nonzero(live, axis=1) > 1)[:, None]
-        doubt = np.where(choices, shares * (1 - shares) * mass[:, None], -1)
+        spread = np.where(choices, shares * (1 - shares) * mass[:, None], -1)
         openness = shares.diagonal()
-        hub_doubt = np.where(choices.diagonal(), (mass @ shares) * (1 - openness), -1)
-        node, hub = np.unravel_index(doubt.argmax(), doubt.shape)
-        if hub_doubt.max() > 0.1 * doubt.max():
-            node = hub = hub_doubt.argmax()
-        denied, imposed = live.copy(), live.copy()
-        denied[node, hub] = imposed[node] = False
-        imposed[node, hub] = True
-        return (denied, imposed) if shares[node, hub] > 0.3 else (imposed, denied)
+        hub_spread = np.where(choices.diagonal(), (mass @ shares) * (1 - openness), -1)
+        node, hub = np.unravel_index(spread.argmax(), spread.shape)
+        if hub_spread.max() > 0.1 * spread.max():
+            node = hub = hub_spread.argmax()
+        zero, one = live.copy(), live.copy()
+        zero[node, hub] = one[node] = False
+        one[node, hub] = True
+        return (zero, one) if shares[node, hub] > 0.3 else (one, zero)
 
     def _round(self, costs: Costs, shares: Floats) -> None:
+        """Offer the network that these shares round to, unless it has been tried."""
         allocation = round_off(costs, shares)
         key = (allocation if self.problem.capacitated else np.unique(allocation)).tobytes()
         if key not in self._tried:
             if len(self._tried) > 10_000:
                 self._tried.clear()
             self._tried.add(key)
-            self._spend(STAGE_WORK + 100 * shares.size)
+            self._spend(ITERATION_WORK + PAIR_WORK * shares.size)
             self.offer(improve(costs, self._possible, allocation))
 
-    def _rules_out(self, values: Floats | float) -> Mask:
-        """Which of these bounds leave no room for a cheaper network. The least is remembered."""
+    def _prunes(self, values: Floats | float) -> Mask:
+        """Which of these bounds reach the cutoff. The least that does is remembered."""
         bounds = np.asarray(values)
         if self.network is None:
             return bounds > self.dearest
         out = bounds >= self.cutoff
-        self._floor = float(bounds.min(where=out, initial=self._floor))
+        self._pruned = float(bounds.min(where=out, initial=self._pruned))
         return out
 
     @property
-    def _aim(self) -> float:
+    def _expected(self) -> float:
+        """What a good network costs, or a guess at it."""
         return self._typical if self.network is None else self.cost
 
-    def _gap(self, part: Part) -> float:
+    def _gap(self, sub: Subproblem) -> float:
         if self.network is None:
-            return FIRST_HEAT / 2 * max(self._typical, part.bound)
-        return max(self.cost - part.bound, 1e-6 * self.cost)
+            return FIRST_SMOOTHING / 2 * max(self._typical, sub.bound)
+        return max(self.cost - sub.bound, 1e-6 * self.cost)
 
     def _scaled(self) -> Costs:
         """The costs, scaled again whenever the best network has become much cheaper."""
-        if self._costs is None or not 1 / 16 < self._aim / self._costs.unit < 16:
-            self._costs = Costs(self.problem, self._aim)
+        if self._costs is None or not 1 / 16 < self._expected / self._costs.scale < 16:
+            self._costs = Costs(self.problem, self._expected)
         return self._costs
 
     def _spend(self, work: float) -> None:

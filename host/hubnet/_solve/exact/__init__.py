@@ -1,6 +1,6 @@
 """`--method exact`: the optimum and its proof. docs/bounds.md has the method.
 
-The network gives a first answer, and the tree of `_bound` then runs to its end. If that takes long,
+`anneal` gives a first answer, and the tree of `bound` then runs to its end. If that takes long,
 HiGHS is given the pairs that are left as well (`flow`), in a process that can be stopped at any
 moment (`worker`). The first of the two to reach a proof ends the search.
 """

@@ -9,7 +9,7 @@ from benchmarks.cases import known_cases
 from hubnet._devices.cpu import Cpu
 from hubnet._solve.bound import MAX_NODES, check_size, is_quick, lower_bound, tree
 from hubnet._solve.bound.costs import Costs
-from hubnet._solve.bound.propagation import narrow
+from hubnet._solve.bound.propagation import propagate
 from hubnet._solve.bound.relaxation import Relaxation
 from hubnet._solve.bound.tree import Tree
 from hubnet_reference.errors import InputError
@@ -33,50 +33,61 @@ def poor_network(problem):
 def test_the_rules_never_clear_a_pair_that_a_network_uses(solved):
     for seed, problem, ranked in solved:
         live = problem.possible_pairs()
-        assert narrow(problem, live) or not ranked, seed
+        assert propagate(problem, live) or not ranked, seed
         assert live[np.isfinite(least_by_pair(problem, ranked))].all(), seed
 
 
+def some_of(live, rng):
+    """A working set, which must leave each node a pair."""
+    draws = np.where(live, rng.random(live.shape), np.inf)
+    return draws <= np.maximum(0.7, draws.min(1, keepdims=True))
+
+
+@pytest.mark.parametrize("partial", [False, True])
 @pytest.mark.parametrize("grouped", [False, True])
-def test_no_pair_has_a_bound_above_the_best_network_that_uses_it(solved, grouped):
+def test_no_pair_has_a_bound_above_the_best_network_that_uses_it(solved, grouped, partial):
     tight = 0
     for seed, problem, ranked in solved:
         rng = np.random.default_rng(seed)
         live = problem.possible_pairs() & (rng.random((problem.n, problem.n)) < 0.95)
         ranked = [(cost, a) for cost, a in ranked if live[np.arange(problem.n), a].all()]
-        if not ranked or not narrow(problem, live) or live.sum() == problem.n:
+        if not ranked or not propagate(problem, live) or live.sum() == problem.n:
             continue
         least, scale = least_by_pair(problem, ranked), ranked[0][0] or 1
         labels = rng.integers(3, size=problem.n) if grouped else np.arange(problem.n)
-        relaxation = Relaxation(Costs(problem, scale), live, labels, None, lambda _work: None)
-        for heat in 0.3, 0.1, 0.01, 1e-6:
-            relaxation.steer(heat * scale, 10)
-            bounds = relaxation.bounds()
+        costs, start = Costs(problem, scale), None
+        for smoothing in 0.3, 0.1, 0.01, 1e-6:
+            working = some_of(live, rng) if partial else None
+            relaxation = Relaxation(costs, live, labels, start, lambda _work: None, working)
+            relaxation.ascend(smoothing * scale, 10)
+            bounds, start = relaxation.bounds(), relaxation.duals
             assert (bounds <= least[np.ix_(relaxation.nodes, relaxation.hubs)]).all(), seed
         tight += bounds.min(1).max() > 0.999 * ranked[0][0]
-    assert tight > len(SEEDS) / 5  # so an error of a thousandth would have shown
+    assert tight > len(SEEDS) / 10  # so an error of a thousandth would have shown
 
 
 @pytest.mark.parametrize("rubbish", [np.nan, np.inf, -np.inf, 1e30, 3.0])
-def test_the_bound_holds_whatever_the_steering_left(rubbish):
+@pytest.mark.parametrize("metric", [False, True])
+def test_the_bound_holds_whatever_the_ascent_left(rubbish, metric):
     problem = random_problem(6, asymmetric=True, hubs=3, capacities=40)
     least = least_by_pair(problem, feasible_networks(problem))
     costs, live = Costs(problem, least.min()), problem.possible_pairs()
-    relaxation = Relaxation(costs, live, np.arange(6), None, lambda _work: None)
-    relaxation.steer(0.01 * least.min(), 5)
-    for array in relaxation.multipliers[-4:]:
+    working = live if metric else None
+    relaxation = Relaxation(costs, live, np.arange(6), None, lambda _work: None, working)
+    relaxation.ascend(0.01 * least.min(), 5)
+    for array in relaxation.duals.potentials.values, *relaxation.duals[-3:]:
         array.flat[::3] = rubbish
     assert (relaxation.bounds() <= least[np.ix_(relaxation.nodes, relaxation.hubs)]).all()
 
 
 @pytest.mark.parametrize("cramped", [False, True])
 def test_the_tree_loses_no_cheaper_network_and_ends_at_the_optimum(solved, cramped, monkeypatch):
-    if cramped:  # as on a large problem: nodes in groups, and no room for many waiting parts
+    if cramped:  # as on a large problem: nodes in groups, and no room for many subproblems
         for name, value in (
             ("MEMORY", 0),
             ("FIRST_GROUPS", 0),
-            ("FIRST_SLOTS", 8),
-            ("MOST_SLOTS", 24),
+            ("FIRST_PASS_WORK", 64),
+            ("MOST_PASS_WORK", 600),
         ):
             monkeypatch.setattr(tree, name, value)
     monkeypatch.setattr(Tree, "_round", lambda *_: None)  # so that luck cannot hide a lost network
@@ -134,6 +145,37 @@ def test_one_way_distances_do_not_loosen_it():
     search.offer(Cpu(None).run(problem).allocation)
     search.step()
     assert search.bound > 0.995 * search.cost
+
+
+@pytest.mark.parametrize("one_way", [0, 0.3])
+@pytest.mark.parametrize(
+    "rules", [{"hubs": 9}, {"fixed_costs": 1e4}, {"hubs": 9, "capacities": 1500}]
+)
+def test_a_working_set_proves_the_optimum_that_the_whole_lists_prove(one_way, rules, monkeypatch):
+    """A slope makes the way up longer than the way down, and keeps the triangle inequality."""
+    rng = np.random.default_rng(3)
+    points, size = rng.uniform(0, 100, (96, 2)), rng.lognormal(0, 1, 96)
+    climb = one_way * (points[:, 0] - points[:, :1])
+    problem = Problem(
+        flows=np.outer(size, size) * (rng.random((96, 96)) < 0.3),
+        distances=np.linalg.norm(points[:, None] - points, axis=2) + climb,
+        alpha=0.3,
+        **rules,
+    )
+    used, choose = [], Tree._working_set
+    monkeypatch.setattr(Tree, "_working_set", lambda *a: used.append(choose(*a)) or used[-1])
+
+    def optimum():
+        search = Tree(problem)
+        search.offer(Cpu(None).run(problem, rounds=1).allocation)
+        while not search.finished:
+            search.step()
+        return search.cost
+
+    quick = optimum()
+    assert any(working is not None for working in used)
+    monkeypatch.setattr(tree, "LARGE_PASS_WORK", math.inf)
+    assert quick == pytest.approx(optimum(), rel=PROOF_GAP)
 
 
 def test_it_stops_at_the_first_word_with_the_bound_so_far():

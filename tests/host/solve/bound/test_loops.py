@@ -18,4 +18,4 @@ def test_a_record_takes_each_array_only_in_its_own_dtype_and_contiguous(record):
 
 def test_the_table_of_costs_must_be_doubles():
     with pytest.raises(TypeError, match="float64"):
-        loops.harden(loops.Pairs(), loops.Hubs(), 0, np.zeros((2, 2), np.float32), range(0))
+        loops.repair(loops.Pairs(), False, 0, np.zeros((2, 2), np.float32), range(0))
