@@ -9,6 +9,7 @@ import numpy as np
 
 from hubnet_reference.problem import Floats
 
+from ..._read.dataset import EARTH_RADIUS_KM
 from .globe import Projection
 
 if TYPE_CHECKING:
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 _SEA, _LAND, _COAST, _BORDER = "#e4eef5", "#faf8f2", "#9fb4c2", "#c4bcb0"
 _WATER_LEVELS = (2, 4)  # a lake, and a pond on an island in a lake
 _SMALLEST = 1 / 250  # of the map's reach; a smaller island or lake is only a speck
-_EARTH_RADIUS_KM = 6371.0
 # The data's finest coasts are true to about a kilometre, and would mislead on a map of one town.
 _LEAST_REACH_KM = 15.0
 
@@ -31,11 +31,11 @@ def draw_coasts(axes: "Axes", projection: Projection) -> str:
     except ImportError:
         return "For coasts: pip install 'hubnet[plots]'."
     reach = float(np.hypot(np.abs(axes.get_xlim()).max(), np.abs(axes.get_ylim()).max()))
-    if reach * _EARTH_RADIUS_KM < _LEAST_REACH_KM:
+    if reach * EARTH_RADIUS_KM < _LEAST_REACH_KM:
         return ""
     detail = "i" if reach < 0.25 else "l"  # intermediate or low
     window = projection.window(1.1 * reach)
-    least_area = (_SMALLEST * reach * _EARTH_RADIUS_KM) ** 2
+    least_area = (_SMALLEST * reach * EARTH_RADIUS_KM) ** 2
 
     if projection.regional:
         axes.set_facecolor(_SEA)

@@ -65,6 +65,12 @@ class Projection:
         x, y = np.cos(north) * np.sin(east), cosine * np.sin(north) - sine * ahead
         return np.stack([scale * x, scale * y], axis=-1)
 
+    def stretch(self, latitude: float) -> float:
+        """A length on the page for each length along this parallel, at the middle longitude."""
+        step = 1e-3
+        west, east = self.page(np.array([[0, latitude], [step, latitude]]))
+        return float(np.linalg.norm(east - west) / np.radians(step) / np.cos(np.radians(latitude)))
+
     def arcs(self, starts: Floats, ends: Floats) -> Floats:
         """Great circles on the page. NaN breaks one that leaves by one edge for the other."""
         share = np.linspace(0, 1, _ARC_STEPS)[:, None]

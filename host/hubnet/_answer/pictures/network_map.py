@@ -1,130 +1,165 @@
 """A map of hubs and spokes."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hubnet_reference.problem import Floats, Ints
 
-from ..._model.problem import Problem
-from ..._model.roads import ways_round
 from ..findings import Findings, hub_indices
-from ..text import amount, counted, printable, quantity
+from ..text import amount, counted, listed, printable, quantity
 from ..traffic import Traffic, spokes
 from .coasts import draw_coasts
 from .figures import figure
-from .globe import Projection
+from .map_key import HUB_AREA, LINK_COLOUR, Sizes, draw_key, draw_scale_bar
 from .map_labels import label_nodes
+from .placing import Placing, place
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LABELS = 120
+_MOST_REMOTE_NAMED = 12
 _LONGEST_LABEL = 28
 _MOST_LINKED_HUBS = 30  # beyond this the links between hubs are a blot
 _MARGIN = 0.08  # of the network's longer side
 _LEAST_GEOGRAPHIC_SIDE = 1e-4  # in Earth radii, for places that are all in one spot
 
+# In inches: the map's width, and the heights of what lies above and below it.
+_WIDTH, _EDGE, _TITLE, _OVERVIEW, _KEY = 8.9, 0.05, 0.35, 2.3, 0.66
+_OVERVIEW_MARKS = 0.2  # their areas there, beside those on the map
 
-class Placing(NamedTuple):
-    """Where each node goes on the page, and a sentence that says why."""
 
-    points: Floats
-    caption: str
-    projection: Projection | None = None
+class _Frame(NamedTuple):
+    """The part of the page that a map shows."""
+
+    middle: Floats
+    width: float
+    height: float
 
 
 def draw_map(result: Findings, path: Path) -> None:
-    problem, allocation = result.problem, hub_indices(result)
-    numbers = problem.numbers
-    points, caption, projection = place(problem)
-    traffic = Traffic.of(numbers, allocation)
-    hubs, flow = traffic.hubs, numbers.sent + numbers.received
-    areas = 12 + 70 * flow / (flow.max() or 1)  # in square points
-    areas[hubs] = 130
+    """A few remote nodes are left off the map, and a small overview below it then shows all."""
+    network, whole = _Network(result), place(result.problem)
+    remote = whole.remote()
+    placing = whole.fitted_to(~remote)
+    frame = network.frame(placing, ~remote)
+    remote &= (np.abs(placing.points - frame.middle) > np.divide(frame[1:], 2)).any(1)
+    below = _KEY + _OVERVIEW * remote.any()
+    tall = _WIDTH * frame.height / frame.width
+    page = np.array([_WIDTH + 2 * _EDGE, below + tall + _TITLE])
 
-    def lines(starts: Ints, ends: Ints) -> Floats:
-        if projection and problem.coordinates is not None:
-            return projection.arcs(problem.coordinates[starts], problem.coordinates[ends])
-        return np.stack([points[starts], points[ends]], axis=1)
+    with figure(path, *page) as drawing:
+        drawing.set_layout_engine("none")
 
-    pairs = traffic.trunks()[: None if len(hubs) <= _MOST_LINKED_HUBS else 0]
-    carried = (traffic.between + traffic.between.T)[tuple(pairs.T)]
-    served = spokes(numbers, allocation)
-    trunk_lines, spoke_lines = lines(*hubs[pairs].T), lines(served, allocation[served])
-    everything = np.vstack([points, trunk_lines.reshape(-1, 2), spoke_lines.reshape(-1, 2)])
-    middle, (width, height) = _frame(everything, _LEAST_GEOGRAPHIC_SIDE if projection else 0)
+        def panel(bottom: float, width: float, height: float) -> "Axes":
+            left, bottom, width, height = np.array([_EDGE, bottom, width, height]) / np.tile(
+                page, 2
+            )
+            return drawing.add_axes((left, bottom, width, height))
 
-    with figure(path, 9, 8.9 * height / width + 0.95) as drawing:
+        axes = panel(below, _WIDTH, tall)
+        axes.set_title(_title(result), loc="left")
+        caption = f"{placing.caption} {network.draw(axes, placing, frame)}"
+        units = "of distance, roughly" if result.problem.coordinates is None else "in x and y"
+        bar = draw_scale_bar(axes, placing, units)
+        drawing.draw_without_rendering()  # so that the bar has its place
+        label_nodes(
+            axes, network.labels(~remote), placing.points, network.areas, network.hubs, [bar]
+        )
+
+        if remote.any():
+            frame, tall = network.frame(whole, np.ones_like(remote)), _OVERVIEW - 0.1
+            axes = panel(_KEY, tall * frame.width / frame.height, tall)
+            _draw_overview(axes, network, whole, frame, remote)
+
+        if result.capacities:
+            caption += "\nUnder a hub's name is its load, of its capacity."
+        axes = panel(_EDGE, _WIDTH, _KEY - 2 * _EDGE)
+        axes.set_axis_off()
+        draw_key(axes, network.sizes)
+        axes.text(0.005, 0, caption, va="bottom", fontsize=8, color="0.35")
+
+
+class _Network:
+    """The marks of a result, which can be drawn on any page."""
+
+    def __init__(self, result: Findings) -> None:
+        numbers, allocation = result.problem.numbers, hub_indices(result)
+        traffic = Traffic.of(numbers, allocation)
+        pairs = traffic.trunks()[: None if len(traffic.hubs) <= _MOST_LINKED_HUBS else 0]
+        served = spokes(numbers, allocation)
+        self._result, self._cluster = result, traffic.cluster
+        self._flow, self._is_hub = numbers.sent + numbers.received, allocation == range(numbers.n)
+        self._carried = (traffic.between + traffic.between.T)[tuple(pairs.T)]
+        self._trunks, self._spokes = (
+            traffic.hubs[pairs],
+            np.column_stack([served, allocation[served]]),
+        )
+        self.hubs = set(traffic.hubs.tolist())
+        most = self._flow.max(where=~self._is_hub, initial=0)
+        self.sizes = Sizes(numbers.n, most, self._carried.max(initial=0))
+        self.areas = np.where(self._is_hub, HUB_AREA, self.sizes.area(self._flow))
+
+    def frame(self, placing: Placing, shown: NDArray[np.bool_]) -> _Frame:
+        """Round these nodes and their links, with a margin. It is no strip, and is not tall."""
+        links = np.vstack([self._trunks, self._spokes])
+        lines = placing.lines(*links[shown[links].all(1)].T)
+        points = np.vstack([placing.points[shown], lines.reshape(-1, 2)])
+        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        least = _LEAST_GEOGRAPHIC_SIDE if placing.projection else 0
+        longer = max((high - low).max(), least) or max(1.0, np.abs(high).max())
+        width, height = high - low + 2 * _MARGIN * longer
+        return _Frame((low + high) / 2, max(width, height), max(height, 0.4 * width))
+
+    def draw(self, axes: "Axes", placing: Placing, frame: _Frame, marks: Floats | float = 1) -> str:
+        """`marks` multiplies their areas. Return what the caption should say of the coasts."""
         from matplotlib import colormaps
         from matplotlib.collections import LineCollection
 
+        (x, y), width, height = frame
+        axes.set(xlim=(x - width / 2, x + width / 2), ylim=(y - height / 2, y + height / 2))
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set_visible(False)
         # The eighth colour is the grey of the links between hubs.
         palette = np.delete(colormaps["tab10"](range(10)), 7, axis=0)
-        colours = palette[traffic.cluster % len(palette)]
-        axes = drawing.subplots()
-        _show_only(axes, middle, width, height)
-        widths = 0.6 + 4 * carried / (carried.max(initial=0) or 1)
-        for links in (
-            LineCollection(list(trunk_lines), colors="0.55", linewidths=widths, alpha=0.7),
-            LineCollection(list(spoke_lines), colors=colours[served], linewidths=0.8, alpha=0.7),
+        colours, thin = palette[self._cluster % len(palette)], np.min(marks) ** 0.5
+        for ends, colour, widths in (
+            (self._trunks, LINK_COLOUR, self.sizes.width(self._carried)),
+            (self._spokes, colours[self._spokes[:, 0]], 0.8 * self.sizes.fineness),
         ):
+            lines = list(placing.lines(*ends.T))
+            links = LineCollection(lines, colors=colour, linewidths=thin * widths, alpha=0.7)
             axes.add_collection(links, autolim=False)
-        x, y = points.T
-        axes.scatter(x, y, s=areas, c=colours, edgecolors="white", linewidths=0.5, zorder=3)
-        axes.scatter(x[hubs], y[hubs], s=130, c=colours[hubs], marker="s", edgecolors="k", zorder=4)
-        if projection:
-            caption += f" {draw_coasts(axes, projection)}"
-        caption += "\nSquares are hubs; dots and grey links grow with their flow."
-        if result.capacities:
-            caption += " Under a hub's name is its load, of its capacity."
-        axes.set_title(_title(result), loc="left")
-        drawing.supxlabel(caption, x=0.01, ha="left", fontsize=8, color="0.35")
-        drawing.draw_without_rendering()
-        drawing.set_layout_engine("none")  # labels are fitted to the layout as it now stands
-        order = np.lexsort((-flow, allocation != np.arange(numbers.n)))[:_MOST_LABELS]
-        label_nodes(axes, _labels(result, order), points, areas, set(hubs.tolist()))
+        for nodes, style in (
+            (~self._is_hub, {"edgecolors": "white", "linewidths": 0.5 * thin, "zorder": 3}),
+            (self._is_hub, {"edgecolors": "k", "linewidths": thin, "zorder": 4, "marker": "s"}),
+        ):
+            across, up = placing.points[nodes].T
+            axes.scatter(across, up, s=(marks * self.areas)[nodes], c=colours[nodes], **style)
+        return draw_coasts(axes, placing.projection) if placing.projection else ""
+
+    def labels(self, shown: NDArray[np.bool_]) -> dict[int, str]:
+        """Of these nodes: the hubs first, and then those with the most flow."""
+        order = np.lexsort((-self._flow, ~self._is_hub))
+        return _labels(self._result, order[shown[order]][:_MOST_LABELS])
 
 
-def place(problem: Problem) -> Placing:
-    if problem.coordinates is None:
-        distances = ways_round(problem.numbers)
-        longest = distances.max(where=np.isfinite(distances), initial=0)
-        caption = "Placed by distances alone, so it may be turned or mirrored."
-        return Placing(_scale_classically(np.nan_to_num(distances, posinf=2 * longest)), caption)
-    if not problem.geographic:
-        return Placing(problem.coordinates, "Placed by coordinates.")
-    projection = Projection.fitting(problem.coordinates)
-    caption = f"Placed by latitude and longitude, in {projection.name}."
-    return Placing(projection.page(projection.east(problem.coordinates)), caption, projection)
-
-
-def _scale_classically(distances: Floats) -> Floats:
-    """Torgerson's scaling: the plane that best keeps the distances, its long side across."""
-    squares = ((distances / 2 + distances.T / 2) / (distances.max() or 1)) ** 2
-    gram = (squares.mean(0) + squares.mean(1)[:, None] - squares - squares.mean()) / 2
-    values, vectors = np.linalg.eigh(gram)
-    points = np.zeros((len(gram), 2))
-    points[:, : len(gram)] = (vectors * np.sqrt(values.clip(0)))[:, ::-1][:, :2]
-    return points * np.where(points[0] > 0, -1, 1)  # an eigenvector's sign is arbitrary
-
-
-def _frame(points: Floats, least: float) -> tuple[Floats, tuple[float, float]]:
-    """The middle and the size of a view with a margin, neither a strip nor taller than wide."""
-    low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-    longer = max((high - low).max(), least) or max(1.0, np.abs(high).max())
-    width, height = high - low + 2 * _MARGIN * longer
-    return (low + high) / 2, (max(width, height), max(height, 0.4 * width))
-
-
-def _show_only(axes: "Axes", middle: Floats, width: float, height: float) -> None:
-    axes.set_xlim(middle[0] - width / 2, middle[0] + width / 2)
-    axes.set_ylim(middle[1] - height / 2, middle[1] + height / 2)
-    axes.set_aspect("equal")
-    axes.set_xticks([])
-    axes.set_yticks([])
-    axes.spines[:].set_visible(False)
+def _draw_overview(
+    axes: "Axes", network: _Network, placing: Placing, frame: _Frame, remote: NDArray[np.bool_]
+) -> None:
+    marks = np.where(remote, 0.7, _OVERVIEW_MARKS)
+    network.draw(axes, placing, frame, marks)
+    axes.spines[:].set(visible=True, color="0.7")
+    labels = network.labels(remote)
+    label_nodes(axes, labels, placing.points, network.areas * marks, network.hubs)
+    names = listed([label.partition("\n")[0] for label in labels.values()], _MOST_REMOTE_NAMED)
+    text = f"The whole network. The map above leaves out {counted(remote.sum(), 'remote node')}"
+    text = textwrap.fill(f"{text}: {names}.", 48)
+    axes.text(1.02, 1, text, transform=axes.transAxes, va="top", fontsize=8, color="0.35")
 
 
 def _title(result: Findings) -> str:
