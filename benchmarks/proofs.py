@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import click
 
+from hubnet import read
 from hubnet._devices.cpu import Cpu
-from hubnet._read import read
 from hubnet._solve.bound import lower_bound
 from hubnet._solve.exact import solve_exact
 from hubnet_reference.problem import Problem
@@ -27,13 +27,12 @@ from hubnet_reference.problem import Problem
 from .cases import known_cases, made_up_problems, read_problem, synthetic_problem
 from .tables import markdown
 
-SUITES = ("exact", "bound", "capacities")
-_PACKAGES = ("host", "reference", "rtl", "sim", "boards")
+SUITES = ("exact", "bound", "real", "capacities")
 _LARGE = ("250IIIi", "400IIIi", "650Ia")
-_OLD_MAX_NODES = 200
+_GAPS = (0.02, 0.01, 0.005)
 _FIELDS = ("flows", "distances", "alpha", "collect", "distribute", "fixed_costs", "hubs")
 
-# One solve in a fresh process. It uses only what this version and 0f03ce3 have in common.
+# One solve in a fresh process.
 _ONE_SOLVE = """
 import json, pickle, re, resource, sys
 from hubnet._solve.exact import solve_exact
@@ -69,58 +68,37 @@ class Solve(NamedTuple):
 @click.option(
     "--data", type=click.Path(exists=True, path_type=Path), envvar="HUBNET_DATA", required=True
 )
-@click.option(
-    "--old",
-    type=click.Path(exists=True, path_type=Path),
-    help="A checkout of 0f03ce3, to run beside. That takes ten minutes, so its figures are kept.",
-)
-@click.option("--out", type=Path, default=Path("build/proofs"), show_default=True)
 @click.argument("suites", type=click.Choice(SUITES), nargs=-1)
-def main(data: Path, old: Path | None, out: Path, suites: tuple[str, ...]) -> None:
+def main(data: Path, suites: tuple[str, ...]) -> None:
     Cpu(None).run(synthetic_problem(5))  # compiling the kernel is not on the clock
     tables = {
-        "exact": lambda: exact_table(data, old, out / "old.json"),
+        "exact": lambda: exact_table(data),
         "bound": lambda: bound_table(data),
+        "real": lambda: real_table(data),
         "capacities": lambda: capacities_table(data),
     }
     for suite in suites or SUITES:
         click.echo(f"## {suite}\n\n{tables[suite]()}\n")
 
 
-def exact_table(data: Path, old: Path | None, kept: Path) -> str:
-    """Each solve beside the old version's. The mean is over the cases of `ap-large`."""
+def exact_table(data: Path) -> str:
     timed = [case.name for case in known_cases(data, "ap-large")]
     names = ["ap/25.3 --distance-scale 0.001 --hubs 2", *timed]
     if (data / "large").is_dir():
         names += [f"large/{name}.txt --distance-scale 0.005" for name in _LARGE]
-    earlier = json.loads(kept.read_text(encoding="utf-8")) if old and kept.exists() else {}
-    rows, ratios = [["case", "cost", "s", "MB", "old s", "old MB", "times as fast"]], []
+    rows = [["case", "cost", "s", "MB"]]
     for name in names:
-        problem = read_problem(data, name)
-        ours, beside = solve_apart(problem, Path(__file__).parents[1]), ["", "", ""]
-        if old and problem.n <= _OLD_MAX_NODES:
-            if name not in earlier:
-                earlier[name] = solve_apart(problem, old)
-                kept.parent.mkdir(parents=True, exist_ok=True)
-                kept.write_text(json.dumps(earlier), encoding="utf-8")
-            theirs = Solve(*earlier[name])
-            if abs(theirs.cost / ours.cost - 1) > 1e-7:
-                raise click.ClickException(f"{name}: the costs are {ours.cost} and {theirs.cost}")
-            beside = [*theirs.cells(), f"{theirs.seconds / ours.seconds:.0f}"]
-            ratios += [theirs.seconds / ours.seconds] * (name in timed)
-        rows.append([name, f"{ours.cost:,.2f}", *ours.cells(), *beside])
-    if ratios:
-        rows.append(["geometric mean", *[""] * 5, f"{statistics.geometric_mean(ratios):.0f}"])
+        solve = solve_apart(read_problem(data, name))
+        rows.append([name, f"{solve.cost:,.2f}", *solve.cells()])
     return markdown(rows)
 
 
-def solve_apart(problem: Problem, checkout: Path) -> Solve:
-    path = os.pathsep.join(str(checkout.resolve() / folder) for folder in _PACKAGES)
+def solve_apart(problem: Problem) -> Solve:
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     printed = subprocess.check_output(
         [sys.executable, "-P", "-c", _ONE_SOLVE],
         input=pickle.dumps({name: getattr(problem, name) for name in _FIELDS}),
-        env=os.environ | threads | {"PYTHONPATH": path},
+        env=os.environ | threads,
     )
     return Solve(*json.loads(printed))
 
@@ -157,6 +135,31 @@ def _judged(cases: Iterable[tuple[Problem, float]], rounds: int | None) -> list[
         raise click.ClickException("a bound is above the cost of a known network")
     times = (f"{each:.2g}" for each in (statistics.median(seconds), max(seconds)))
     return [str(proofs), str(sum(gap <= 0.005 for gap in gaps)), f"{max(gaps):.3%}", *times]
+
+
+def real_table(data: Path) -> str:
+    """The gap of the default answer on the real maps, as `--bound` narrows it until it stops."""
+    cases = {case.name: case.problem for case in known_cases(data, "real")}
+    cases["synthetic_problem(1000)"] = synthetic_problem(1000)
+    rows = [["case", "nodes", *(f"s to {gap:.1%}" for gap in _GAPS), "last gap", "s"]]
+    return markdown(rows + [[name, str(p.n), *_narrowing(p)] for name, p in cases.items()])
+
+
+def _narrowing(problem: Problem) -> list[str]:
+    allocation, reached = Cpu(None).run(problem).allocation, {}
+    began = time.process_time()
+
+    def watch(cost: float, bound: float) -> bool:
+        for gap in _GAPS:
+            if bound >= cost * (1 - gap):
+                reached.setdefault(gap, f"{time.process_time() - began:.2g}")
+        return False
+
+    cost, bound = problem.cost(allocation).total, lower_bound(problem, allocation, watch=watch)
+    watch(cost, bound.value)
+    last = "proved" if bound.proved else f"{1 - bound.value / cost:.2g}"
+    last += " (a cheaper one was found)" * (bound.cheaper is not None)
+    return [*(reached.get(gap, "") for gap in _GAPS), last, f"{time.process_time() - began:.3g}"]
 
 
 def _turkish(data: Path) -> Iterator[Problem]:

@@ -2,7 +2,7 @@
 
 That is Ernst and Krishnamoorthy's, and the one most users would write: y[i,k,l] is the share of
 node i's flow that goes from hub k to hub l. It respects capacities. It lets flow hop through
-several hubs, so without the triangle inequality it may settle on a network that is not the best.
+several hubs, so without the triangle inequality it may end on a network that is not the best.
 
 The clock runs from when the program is built until HiGHS finds the network, not until it proves
 it. Each network is costed and checked in the problem's own numbers.

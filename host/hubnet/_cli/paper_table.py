@@ -73,8 +73,8 @@ def render(table: list[Row]) -> str:
     for method in _METHODS:
         score += [_score(table, method), f"({_score([row['paper'] for row in table], method)})"]
     # A stalled network has given no answer, even if rounding it happens to be optimal.
-    settled = [row for row in table if not row["literal_hn_stalled"]]
-    lines.append([*score, f"{_score(settled, 'literal-hn')} "])
+    converged = [row for row in table if not row["literal_hn_stalled"]]
+    lines.append([*score, f"{_score(converged, 'literal-hn')} "])
     legend = [
         "Methods are in per cent above the optimum. Literal HN is one descent of the paper's",
         "equations as printed; * marks a stall between corners, rounded here, which scores 0.",

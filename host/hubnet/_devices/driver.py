@@ -37,7 +37,7 @@ class Driver(Device):
         self._link, self._channel = link, Channel(link, sequence)
         self._stopped_at: int | None = None  # the update in hand when the watcher had seen enough
         self._contents, self._uploaded = Contents(), 0
-        self._settled = False  # the session is open, and the core idle, as far as we know
+        self._is_ready = False  # the session is open, and the core idle, as far as we know
         try:
             self._meet()
         except BaseException:
@@ -64,17 +64,17 @@ class Driver(Device):
             if self._stopped_at:  # run as far again, or it would end on worse than the watcher saw
                 schedule, watch = replace(schedule, updates=self._stopped_at), None
             try:
-                if not self._settled:
+                if not self._is_ready:
                     self._identify()
-                self._settled = False
+                self._is_ready = False
                 outcome = self._solve(problem, c, schedule, watch)
             except LinkError as error:
                 fault = error
             except NothingFitsError:
-                self._settled = True  # the run ended as any other does, so its tables are held
+                self._is_ready = True  # the run ended as any other does, so its tables are held
                 raise
             else:
-                self._settled = True
+                self._is_ready = True
                 return replace(outcome, outdated=outdated, upload_bytes=self._uploaded)
         raise DeviceError(
             f"the link to {self._link.name} failed {_ATTEMPTS} times; the last time, {fault}. "
@@ -82,7 +82,7 @@ class Driver(Device):
         )
 
     def close(self) -> None:
-        if not self._settled:  # a run may have been abandoned; IDENTIFY halts it
+        if not self._is_ready:  # a run may have been abandoned; IDENTIFY halts it
             with suppress(DeviceError):
                 self._identify()
         self._link.close()
@@ -96,7 +96,7 @@ class Driver(Device):
             except LinkError as error:
                 heard |= not isinstance(error, SilenceError) or bool(error.heard)
             else:
-                self._settled = True
+                self._is_ready = True
                 return
         raise DeviceError(
             f"{self._link.name} is not a hubnet board: "

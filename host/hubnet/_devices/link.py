@@ -8,7 +8,8 @@ from hubnet_reference.errors import DeviceError
 from hubnet_rtl.spec import protocol as p
 from hubnet_rtl.spec.protocol import Command, Status
 
-# Something that chatters for ever must not hold us. No reply, with stale ones ahead, is as long.
+# A limit on the bytes that we read for one reply, in case the port sends for ever. It leaves room
+# for stale replies that come first.
 _MAX_HEARD = 1 << 14
 _MAX_READS = 4096
 _MAX_IDENTITY = 64  # bytes, in any version

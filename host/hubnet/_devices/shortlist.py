@@ -85,10 +85,10 @@ def choose(
 
 
 def _is_coarse(problem: Problem, c: Coefficients, best: Entry, cost: float) -> bool:
-    """A cheaper network loses on the core if it is overrated there, or this one underrated."""
+    """Whether rounding could hide a saving that matters, by overrating it or underrating this."""
     if cost == 0 or problem.hubs == problem.n:
-        return False  # there is none
-    # The resolution has every rounding in every row go the same way. Real errors stay below half.
+        return False  # no network is cheaper
+    # `resolution` is the worst case, with every rounding the same way. Real errors stay below half.
     doubt = c.resolution / 2 + abs(cost - (c.base_cost + best.cost * c.cost_unit))
     return doubt > MATERIAL * cost
 

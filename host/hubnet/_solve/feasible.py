@@ -71,7 +71,7 @@ def _check_routes(
     problem: Problem, pairs: NDArray[np.bool_], roads: NDArray[np.bool_], label: Label
 ) -> None:
     """Each flow needs a way through one hub or two."""
-    # A few hubs join most flows, so only the origins that they leave are tried with every hub.
+    # For speed, try the best-connected few hubs first, and all hubs only for the flows still left.
     origins, cut_off = np.arange(problem.n), problem.flows > 0
     for hubs in np.argsort(-pairs.sum(0))[:_FEW_HUBS], np.arange(problem.n):
         choices = pairs.take(hubs, 1).astype(np.float32)
@@ -92,7 +92,7 @@ def _check_routes(
 
 
 def _check_hub_count(problem: Problem, pairs: NDArray[np.bool_], label: Label) -> None:
-    """Places of which no two can share a hub need a hub each. One hub must suit every place."""
+    """If no two of some places can share a hub, each needs its own. A lone hub must reach all."""
     if problem.hubs == 1 and not pairs.all(0).any():
         best = int(pairs.sum(0).argmax())
         unserved = _named(np.flatnonzero(~pairs[:, best]).tolist(), label)

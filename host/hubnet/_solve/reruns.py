@@ -23,11 +23,12 @@ _Run = Callable[[Problem], Outcome]
 
 _NO_PROOF = "That is no proof that there is none; --method exact will settle it"
 
-# Flows that took a missing road are raised to this share of all the flow. That is enough to show on
-# the core, and too little to change the best network. Others may then take one, so it is repeated.
+# The flows that took a missing road are raised until they sum to this share of all the flow. That
+# is enough to outlast the core's rounding, and too little to change the best network. Other flows
+# may take such a road in the next run, so this is repeated.
 _RAISED_SHARE, _MOST_RAISES = 0.001, 8
 # So much flow on missing roads already costs as much as a whole network, so raising it cannot help.
-_PLAIN_SHARE = 1 / 32
+_AMPLE_SHARE = 1 / 32
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +139,7 @@ def _run_within_capacities(problem: Problem, run: _Run) -> Outcome:
 def _cheapest_reweighted(
     problem: Problem, first: Outcome, run: _Run, is_stopped: Callable[[], bool]
 ) -> Outcome:
-    """A road typed as 99999 is not banned, so the first answer may still be the cheapest."""
+    """The cheapest of all the runs. A road typed as 99999 is allowed, so the first counts too."""
     outcomes, more = [first], _reweighted(problem, problem.missing, first, run)
     while not is_stopped() and (outcome := next(more, None)):
         outcomes.append(outcome)
@@ -152,19 +153,19 @@ def _reweighted(
 ) -> Iterator[Outcome]:
     """Run again and again, each time with more of the small flows that took a missing road."""
     nodes, flows = np.arange(problem.n), problem.flows
-    for _ in range(0 if problem.capacitated else _MOST_RAISES):  # flows are then sizes too
+    for _ in range(0 if problem.capacitated else _MOST_RAISES):  # raising a flow would add load
         a = outcome.allocation
-        trespassers = flows * (missing[nodes, a, None] | missing[np.ix_(a, a)] | missing[a, nodes])
-        share = trespassers.sum() / (flows.sum() or 1)
-        if not 0 < share < _PLAIN_SHARE:
+        off_road = flows * (missing[nodes, a, None] | missing[np.ix_(a, a)] | missing[a, nodes])
+        share = off_road.sum() / (flows.sum() or 1)
+        if not 0 < share < _AMPLE_SHARE:
             return
-        flows = flows + trespassers * max(_RAISED_SHARE / share, 1)
+        flows = flows + off_road * max(_RAISED_SHARE / share, 1)
         outcome = run(replace(problem, flows=flows))
         yield outcome
 
 
 def _evened_out(problem: Problem) -> Iterator[Problem]:
-    """The same roads and rules, with costs that make a banned road ever harder to overlook.
+    """The same roads and rules, with small flows and factors raised, and at last with free hubs.
 
     The network sees a ban only as a long road. It is blind to one that a tiny flow takes, or that
     has a factor of 0, and may prefer one to a very dear hub.

@@ -1,4 +1,4 @@
-"""One run of one method. Each method reports its progress in its own way; here they meet."""
+"""One run of one method. It turns each method's progress reports into calls of one `Watch`."""
 
 import math
 import time
@@ -38,9 +38,10 @@ class WatchesBound(Protocol):
 
 
 def _falling(costs: dict[int, float]) -> list[tuple[int, float]]:
-    """Each round and cost, but for those that seem no dearer than a later one.
+    """The history of a single run: its rounds and costs, keeping only a falling sequence.
 
-    A device undercounts a network that takes a missing road, so that one is no true gain.
+    A device's own count is too low for a network that takes a missing road. Such an entry is below
+    a later, true one, so the sequence is built from the end.
     """
     kept: list[tuple[int, float]] = []
     for found, cost in sorted(costs.items(), reverse=True):
@@ -50,7 +51,7 @@ def _falling(costs: dict[int, float]) -> list[tuple[int, float]]:
 
 
 def _gains(costs: dict[int, float], least: float) -> list[tuple[int, float]]:
-    """Each round and true cost that beats all before it, down to the answer's, which is `least`."""
+    """The history of several runs: each true cost that beats all before it, down to `least`."""
     kept: list[tuple[int, float]] = []
     for found, cost in sorted(costs.items()):
         if least <= cost < (kept[-1][1] if kept else math.inf):
@@ -59,7 +60,7 @@ def _gains(costs: dict[int, float], least: float) -> list[tuple[int, float]]:
 
 
 class Run:
-    """The clock starts when this is made."""
+    """It keeps the time limit, which counts from when this is made."""
 
     def __init__(
         self,
@@ -154,9 +155,9 @@ class Run:
         return self._ends(progress.rounds / progress.limit, progress.cost)
 
     def _watch_again(self, answers: list[Ints]) -> Watcher:
-        """A later run's costs are those of an altered problem, and more runs may follow it.
+        """The watcher for a repeated run, which solves an altered problem and may not be the last.
 
-        So the caller hears of the best answer of the runs before, and of no share that is done.
+        So the caller is told the best true cost of the earlier runs, and no share that is done.
         """
         cost = min(map(self._true_cost, answers), default=math.inf)
         return lambda progress: self._ends(None, cost, progress.rounds == progress.limit)
@@ -192,18 +193,18 @@ class Run:
         best = {r: c for r, c in self._best.items() if is_alone and r < total.rounds_to_best}
         best |= {run.rounds_to_best: self._true_cost(run.allocation) for run in total.runs}
         with suppress(NothingFitsError):  # a run that short found no network that fits
-            self._recall(best, replay)
+            self._replay_start(best, replay)
         if is_alone:
             gains = _falling({r: c for r, c in best.items() if c < math.inf})
         else:
             gains = _gains(best, cost)
         return (*gains, (total.rounds, cost))
 
-    def _recall(self, best: dict[int, float], replay: _Replay) -> None:
-        """Add to `best` the gains made before its first, which are most of them.
+    def _replay_start(self, best: dict[int, float], replay: _Replay) -> None:
+        """Add to `best` the improvements that came before the watcher first looked: most of them.
 
-        A shorter run is the start of a longer one, so it shows what was best then. Each is at most
-        three quarters of the one before, and all together take three times the first.
+        A shorter run is the start of a longer one, so repeating it shows what was best then. Each
+        has at most ¾ of the rounds of the one before, so together they take three times the first.
 
         These runs are in none of the result's counts, nor in its time. They come after the search,
         and how many are needed depends on when the watcher happened to look.

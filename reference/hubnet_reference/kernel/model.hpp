@@ -79,7 +79,7 @@ class Model {
         allocate();
         if (packer) {
             adopt_winners();
-            return settle(false);
+            return fit(false);
         }
         for (int sweeps = 1; sweeps <= SWEEPS; sweeps++) {
             adopt_winners();
@@ -96,7 +96,7 @@ class Model {
             read_out();
     }
 
-    void settle(bool slow) {
+    void fit(bool slow) {
         Temper temper(s, anneal.mood.random, slow);
         for (bool moved = true;;) {
             const bool stale = moved || tolled != temper.tolled();
@@ -120,7 +120,7 @@ class Model {
         restore();
         work.revisits++;
         group();
-        if (anneal.opens() && !anneal.wanders) return settle(true);
+        if (anneal.opens() && !anneal.wanders) return fit(true);
         const int node = guest, place = seat, count = net.hubs.size();
         guest = (guest + 1) % n;
         if (!guest) seat = seat + 1 < count ? seat + 1 : 0;

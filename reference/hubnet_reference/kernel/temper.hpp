@@ -1,4 +1,4 @@
-// The course of one packing: its noise falls, and its fine rises until everything fits.
+// The cooling schedule of one packing: its noise falls, and its fine rises until everything fits.
 // network/packing.py is the specification.
 
 #pragma once
@@ -27,8 +27,8 @@ class Temper {
     bool is_over(const Packer &packer, bool moved, i64 excess) const {
         const int cold_passes = passes - HOT_STEPS * step;
         const bool outclassed = passes == TRIAL_PASS && !slow && excess >= margin;
-        const bool settled = cold_passes > 0 && packer.fits && !moved;
-        return packer.hopeless || outclassed || settled || cold_passes == COLD_PASSES;
+        const bool converged = cold_passes > 0 && packer.fits && !moved;
+        return packer.hopeless || outclassed || converged || cold_passes == COLD_PASSES;
     }
 
     void advance(bool fits) {

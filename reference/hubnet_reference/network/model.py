@@ -106,7 +106,7 @@ class Model:
         if self.packer:
             self.allocation = self.winners
             yield self.group()
-            yield from self.settle(self.packer, slow=False)
+            yield from self.fit(self.packer, slow=False)
             return
         for sweeps in range(1, f.SWEEPS + 1):
             self.allocation = self.winners
@@ -128,7 +128,7 @@ class Model:
                 return
             yield from self.read_out()
 
-    def settle(self, packer: Packer, *, slow: bool) -> Iterator[str]:
+    def fit(self, packer: Packer, *, slow: bool) -> Iterator[str]:
         """With capacities, the read-out packs the nodes again and again, and keeps what fits."""
         temper, moved = Temper(self.s, self.mood.random, slow=slow), True
         while True:
@@ -155,7 +155,7 @@ class Model:
         yield "recall"
         yield self.group()
         if self.anneal.opens and not self.anneal.wanders:
-            yield from self.settle(packer, slow=True)
+            yield from self.fit(packer, slow=True)
             return
         guest, seat, count = self.guest, self.seat, len(self.hubs)
         self.guest = (guest + 1) % self.c.n

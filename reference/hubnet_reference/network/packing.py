@@ -1,4 +1,9 @@
-"""What the model needs for hub capacities: the tolls, and fitting the nodes into the hubs."""
+"""What the model needs for hub capacities. The kernel and the gateware use the same names.
+
+A *toll* is the Lagrange multiplier on a hub's capacity. Tolls guide the choice of hubs, but price
+capacity as if nodes could be split. So the nodes are then *packed* into those hubs, by annealing
+with a penalty on overload: the *fine*.
+"""
 
 import numpy as np
 
@@ -17,7 +22,7 @@ class Packer:
 
     def __init__(self, c: Coefficients, sizes: Sizes, schedule: Schedule) -> None:
         self._c, self._sizes, self._toll_shift = c, sizes, schedule.toll_shift
-        self._noise = schedule.random  # a generator of its own, which steps for every choice
+        self._noise = schedule.random  # its own random generator, which steps for each node and hub
         self.toll = np.zeros(c.n, np.int64)  # the multipliers on load ≤ capacity
         self.room = np.zeros(c.n, np.int64)  # what each hub can still take; negative if overfull
         self.fits = False  # no hub is overfull
@@ -25,12 +30,15 @@ class Packer:
 
     @property
     def price(self) -> Ints:
-        """Each hub's price, less the *rebate*: what its tolls bring in when it is full."""
+        """Each hub's cost in the Lagrangian: its fixed cost, less toll × capacity."""
         rebate = (self._sizes.capacity >> f.FACTOR_BITS) * self.toll >> f.REBATE_SHIFT
         return (self._c.price - rebate).clip(_LOWEST_PRICE)
 
     def levy(self, u: Ints) -> None:
-        """Move each toll by how far the rows that want its column exceed the column's capacity."""
+        """A subgradient step: each toll moves with its hub's demand less its capacity.
+
+        The demand is the size of all the nodes whose allocation neuron at that hub is not off.
+        """
         demand = (self._c.mass * self._sizes.density) @ (u >= 0)
         excess = demand - self._sizes.capacity
         self.toll = (self.toll + (excess >> self._toll_shift)).clip(0, 2**f.TOLL_BITS - 1)
@@ -42,7 +50,10 @@ class Packer:
         self.fits, self.hopeless = self.room[hubs].min() >= 0, self.room[hubs].sum() < 0
 
     def pack(self, hubs: Ints, allocation: Ints, field: Ints, temper: "Temper") -> Ints:
-        """Let each row in turn take the hub with the best score, given those that went before."""
+        """One pass: each node in turn takes the hub with the least cost + fine + noise.
+
+        The fine is for the part of the node that would not fit, once those before it have moved.
+        """
         winners = allocation.copy()
         pulls = self._c.mass[:, None] * (f.FIELD_MAX - field[:, hubs] >> f.PULL_SHIFT)
         for row, (held, size) in enumerate(zip(allocation, self._sizes.size, strict=True)):
@@ -63,10 +74,11 @@ class Packer:
 
 
 class Temper:
-    """The course of one packing: its noise falls, and its fine rises until everything fits.
+    """The cooling schedule of one packing: its noise falls, and its fine rises until all fits.
 
-    A `slow` one works on the best network's hubs. Half of those do without tolls, which steer a
-    packing well from afar, but blur the last few choices.
+    The noise is below 2^heat, and the fine is proportional to 2^-lenience. A `slow` packing works
+    on the best network's hubs. Half of those ignore the tolls, which lead quickly to a network
+    that nearly fits, but distort the costs that decide the last few nodes.
     """
 
     def __init__(self, schedule: Schedule, random: int, *, slow: bool) -> None:
@@ -84,12 +96,15 @@ class Temper:
         return not self._plain and f.TRIAL_PASS < self._passes < f.HOT_STEPS * self._step
 
     def is_over(self, packer: Packer, *, moved: bool, excess: int | None) -> bool:
-        """`excess` is by how much the network costs more than the best, if there is a best."""
+        """It ends if it cannot fit, is far dearer than the best network, has converged, or is long.
+
+        `excess` is by how much the network costs more than the best, if there is a best.
+        """
         cold_passes = self._passes - f.HOT_STEPS * self._step
         on_trial = self._passes == f.TRIAL_PASS and not self._slow
         outclassed = on_trial and excess is not None and excess >= self._margin
-        settled = cold_passes > 0 and packer.fits and not moved
-        return packer.hopeless or outclassed or settled or cold_passes == f.COLD_PASSES
+        converged = cold_passes > 0 and packer.fits and not moved
+        return packer.hopeless or outclassed or converged or cold_passes == f.COLD_PASSES
 
     def advance(self, *, fits: bool) -> None:
         """Set the noise and the fine for this pass's packing."""

@@ -87,7 +87,7 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
 
     pace, explore = _pace(c.n), method == "anneal"
     search = effort(c, hubs) if explore else Effort(gain=1, pool=c.n)
-    # Larger problems have more hubs that nearly tie, so they get more rounds to settle them.
+    # Larger problems have more hubs that nearly tie, so they get more rounds to choose among them.
     per_update, settle = (16, 9) if c.n <= SMALL else (32, 12)
     unit = min(max(round(radius * pace.unit), 16), f.MAX_UNIT)
 
@@ -95,7 +95,7 @@ def plan(c: Coefficients, method: str, seed: int, rounds: int | None = None) -> 
     gain = search.gain * pace.gain * f.ONE * 2 ** (f.PRICE_SHIFT - 1) / (unit * cluster_mass)
     gain_shift = min(max(math.floor(-math.log(gain, 4)), 0), f.MAX_GAIN_SHIFT)
     mantissa = 1 if method == "hn-star" else gain * 4**gain_shift  # HN* draws from ±full scale
-    # The offsets will settle most of the way across a cluster, and further if hubs are dear.
+    # The offsets will come to rest most of the way across a cluster, and further if hubs are dear.
     offset = pace.offset * radius + max(hub_cost - radius, 0)
     return Schedule(
         updates=_updates(method, rounds, per_update, search.cap),

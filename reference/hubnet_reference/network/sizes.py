@@ -23,14 +23,15 @@ class Sizes:
 
 
 def make_room(problem: Problem, weight: Floats, longest: float) -> Floats:
-    """The rows' weights, raised so that the field has room for tolls beside the costs."""
+    """The rows' weights, raised so that G has room for the capacities' multipliers too."""
     sent, allowed = problem.sent, problem.eligible
     if not weight.any():
         weight = sent
     # A row that sends much must weigh something, even if routing it costs nothing.
     weight = np.maximum(weight, sent * weight.sum() / sent.sum() / 2)
 
-    # Tolls must be able to pay for the last hub that is needed to take all the flow.
+    # Take hubs by their cost for each unit of capacity, until they hold all the flow. A multiplier
+    # must be able to reach the last one's rate, or that hub would never open.
     prices, capacities = problem.fixed_costs[allowed], problem.limits[allowed].clip(max=sent.sum())
     if problem.hubs:
         prices = prices - prices.min()
@@ -39,7 +40,7 @@ def make_room(problem: Problem, weight: Floats, longest: float) -> Floats:
     needed = order[: capacities[order].cumsum().searchsorted(sent.sum()) + 1]
     dearest_routing = weight.sum() * longest or 1
     for_tolls = 8 * rates[needed].max() * sent.sum() / dearest_routing
-    # Nor may that hub's price be clipped, as one that no good network pays can be.
+    # Nor may those hubs' costs be clipped, as a cost that no good network pays can be.
     for_prices = prices[needed].max() / dearest_routing
     return weight * max(2, min(for_tolls, _MOST_STRETCH_FOR_TOLLS), for_prices)
 

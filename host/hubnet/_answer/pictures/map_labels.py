@@ -56,6 +56,7 @@ def label_nodes(
         spot = np.lexsort((hidden, ~is_usable))[0]
         to_data = axes.transData.inverted().transform
         label.set_position(tuple(to_data(boxes[spot].mean(0))))
+        label.set_multialignment(("center", "left", "right")[_SIDES[spot % len(_SIDES), 0]])
         taken = np.concatenate([taken, boxes[spot, None]])
         is_solid.append(True)
         if not is_beside[spot]:

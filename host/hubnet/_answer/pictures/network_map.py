@@ -64,7 +64,7 @@ def draw_map(result: Findings, path: Path) -> None:
         axes = panel(below, _WIDTH, tall)
         axes.set_title(_title(result), loc="left")
         caption = f"{placing.caption} {network.draw(axes, placing, frame)}"
-        units = "of distance, roughly" if result.problem.coordinates is None else "in x and y"
+        units = "units of distance, roughly" if result.problem.coordinates is None else "units"
         bar = draw_scale_bar(axes, placing, units)
         drawing.draw_without_rendering()  # so that the bar has its place
         label_nodes(

@@ -37,7 +37,9 @@ def choose(stream: Stream, options: Options) -> Reading:
         if len(fits) > 1:
             fits[:] = list(filter(test, fits)) or fits
 
-    prefer(lambda r: r.layout in ("rows", "sections"))  # a full set of indices is no accident
+    prefer(
+        lambda r: r.layout in ("rows", "sections")
+    )  # a full set of node numbers cannot be there by chance
     prefer(lambda r: stream.opens_with_line(r.header))
     prefer(lambda r: (r.settings(values)[0] or 0) <= r.n)
     prefer(lambda r: (factors := r.settings(values)[1]) is None or factors.alpha <= 1)
@@ -62,7 +64,7 @@ def _objection(stream: Stream, reading: Reading, options: Options) -> InputError
         where = stream.where(reading.end if reading.trailer.factors else 1)
         return InputError(f"{where}: {p:g} stands where the number of hubs should")
     if options.header is None:
-        # A short header is as likely a number too many, unless it has a line to itself.
+        # A short header may just be a stray number, unless it has a line to itself.
         if reading.header in (2, 3) and not stream.opens_with_line(reading.header):
             return _miscount(stream)
         if reading.header == 0 and stream.values[0] > 1 and stream.opens_with_line(1):

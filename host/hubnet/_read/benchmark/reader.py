@@ -106,7 +106,7 @@ def _counts_from_zero(values: Floats, reading: Reading) -> bool:
 
 
 def _hear_heading(stream: Stream, reading: Reading, data: Dataset, notes: list[str]) -> None:
-    """A lone last row stays the hubs' costs whatever its heading says, but not in silence."""
+    """A lone last row is read as hub costs whatever its heading says, with a warning."""
     said = " ".join(r.text.lower() for r in stream.remarks if r.at == reading.costs_start)
     data.lone_trailer = "cost" not in said
     if "capa" in said and data.lone_trailer:
@@ -120,7 +120,7 @@ def _hear_heading(stream: Stream, reading: Reading, data: Dataset, notes: list[s
 
 
 def _check_values(stream: Stream, reading: Reading) -> None:
-    # A spoilt line of settings or costs can leave a layout that is whole without it.
+    # A mistyped line of settings or costs passes for prose, and the rest may still fit.
     for remark, following in zip(stream.remarks, [*stream.remarks[1:], None], strict=False):
         amid_prose = remark.at == 0 and following is not None and following.at == 0
         if remark.suspect and not amid_prose:
@@ -143,7 +143,7 @@ def _find_distances(
             return roles.index("distances"), "by their headings"
     if found := find_distances(*blocks):
         return found
-    # One line above both may be a title rather than the columns' names, so it is heard last.
+    # One line above both may be a title rather than the columns' names, so it counts least.
     roles = [named for word in words(opening) if (named := role(word))]
     if reading.second == reading.header and sorted(map(str, roles)) == ["distances", "flows"]:
         return roles.index("distances"), "by the heading"

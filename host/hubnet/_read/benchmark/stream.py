@@ -22,7 +22,7 @@ _PUNCTUATION = str.maketrans(dict.fromkeys(';|[]{}"', " "))
 _GROUP_MARK = re.compile(rf"(?<=\d)[{notation.GROUPING.strip(' ')}](?=\d{{3}}(?!\d))")
 _COMMENT = re.compile(r"#|//")
 _NO_VALUE = {"nan", "inf", "infinity", "na", "n/a", "null", "none"}
-INFINITE = float(np.finfo(float).max)  # it is finite, to pass through the tests of a layout
+INFINITE = float(np.finfo(float).max)  # stands for infinity, which the layouts' tests refuse
 _BLANK = re.compile(r"\s")
 
 
@@ -33,7 +33,7 @@ class Remark(NamedTuple):
     line: int
     text: str
     stray: str | None  # its first word, unless it is marked as a comment
-    suspect: bool = False  # more like data with a slip in it than like prose
+    suspect: bool = False  # more like mistyped data than like prose
 
 
 class _Piece(NamedTuple):

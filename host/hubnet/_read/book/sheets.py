@@ -121,7 +121,7 @@ class Sheets:
         return bool(stem) and any(_stem(other) == stem for other in others)
 
     def nodes(self, beside: str | None = None) -> str | None:
-        """The table of nodes, if there is one. A list of costs is that only for want of another."""
+        """The table of nodes, if there is one. A list of costs serves only if there is no other."""
         found = [title for title in self._nodes if title not in self._lists] or self._nodes
         found = self._nearest(found, beside)
         if len(found) > 1:

@@ -122,8 +122,8 @@ class _Converter:
         self._source, self._mark, self._typed = source, mark, typed
         self.vocabulary = {"": 0}
         self.currencies: dict[int, set[str]] = {}
-        self._added: Counter[int] = Counter()  # the texts that each column has brought
-        self._endless: set[int] = set()  # the columns of text that have brought too many
+        self._added: Counter[int] = Counter()  # how many different texts each column has had
+        self._endless: set[int] = set()  # the columns that have had too many
         self._rows = 0
 
     def block(self, cells: NDArray[np.object_]) -> _Converted:

@@ -17,7 +17,7 @@ from .long import is_long, read_long
 from .margins import cut_bottom
 from .matrix import Matrix
 from .nodes import Nodes
-from .places import Inputs, settle_extra_places
+from .places import Inputs, match_extra_places
 from .square import read_square
 
 
@@ -33,7 +33,7 @@ def read_matrix(grid: Grid, role: Role, options: Options, notes: list[str]) -> M
 
 def join(inputs: Inputs, options: Options, notes: list[str]) -> Dataset:
     """The nodes keep the order of the first input that has one: flows, distances, node table."""
-    flows, distances, nodes = settle_extra_places(inputs, options.extra_places, notes)
+    flows, distances, nodes = match_extra_places(inputs, options.extra_places, notes)
     matrices = [matrix for matrix in (flows, distances) if matrix]
     parts = [matrix.labels for matrix in matrices]
     if nodes:
@@ -103,7 +103,7 @@ def _align(parts: list[Labels], notes: list[str]) -> tuple[Labels, list[Ints]]:
     """
     leader = pooled = next((labels for labels in parts if labels.ordered), parts[0])
     orders = [np.arange(leader.n)] * len(parts)
-    by_position = False  # whether the leader's nodes took their names from a mere order
+    by_position = False  # whether the first input got its names by position alone
     for index, labels in sorted(enumerate(parts), key=lambda part: _rank(part[1])):
         if labels is leader:
             continue

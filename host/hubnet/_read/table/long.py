@@ -38,7 +38,9 @@ class _Rows(NamedTuple):
     def gap(self, i: int, j: int) -> str:
         both = np.column_stack([self.origins, self.destinations])
         uses = np.bincount(both.ravel())
-        if len(uses) > 3 and uses.min() == 1 < np.sort(uses)[1]:  # a slip makes a node of its own
+        if (
+            len(uses) > 3 and uses.min() == 1 < np.sort(uses)[1]
+        ):  # a mistyped name would make a node of its own
             row, end = np.argwhere(both == uses.argmin())[0]
             where, name = self.ends.where(row, end), quote(self.ends.text(row, end))
             return f"{where}: node {name} is in no other row, which leaves a pair out"
@@ -76,7 +78,7 @@ def read_long(grid: Grid, role: Role, options: Options, notes: list[str]) -> Mat
     matrix = np.full(n * n, np.nan)
     if role == "flows":
         if options.missing is None:
-            cells.numbers()  # a row with no amount is a slip
+            cells.numbers()  # a row with no amount is a mistake
         summed = _add_flows(matrix, places, values, rows, options)
     else:
         loops = (rows.origins == rows.destinations) & (values > 0) & (values < np.inf)
@@ -232,7 +234,10 @@ def _find_nodes(columns: Grid) -> _Rows:
 
 
 def _identities(ends: Grid) -> Floats:
-    """One float for each cell: a number stands for itself, and a text for an improbable one."""
+    """A float for each cell, equal where two cells name the same node, so that numpy can sort them.
+
+    A number is itself. A text becomes a negative half, such as -3.5, which no node is numbered.
+    """
     codes = np.where(ends.codes > 0, ends.codes, ends.spellings)
     used = np.unique(codes[codes > 0]).tolist()
     seen: dict[str, float] = {}

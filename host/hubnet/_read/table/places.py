@@ -16,7 +16,7 @@ from .nodes import Nodes
 Inputs = tuple[Matrix, Matrix | None, Nodes | None]
 
 
-def settle_extra_places(inputs: Inputs, choice: str | None, notes: list[str]) -> Inputs:
+def match_extra_places(inputs: Inputs, choice: str | None, notes: list[str]) -> Inputs:
     """The inputs with the same places in each, if the flows merely lack some. Else as they were."""
     flows, distances, nodes = inputs
     n, known = flows.labels.n, flows.labels.spellings()

@@ -162,7 +162,7 @@ def _count_headers(grid: Grid, options: Options) -> tuple[int, int]:
 
 
 def _count_texts(is_text: Mask, is_number: Mask) -> int:
-    """The rows down to the last that has more texts than numbers; one slip makes no header."""
+    """The rows down to the last that has more texts than numbers; one typo makes no header."""
     texts, numbers = (mask[:_MOST_HEADERS].sum(axis=1) for mask in (is_text, is_number))
     return int(np.flatnonzero(texts > numbers).max(initial=-1)) + 1
 
@@ -195,7 +195,7 @@ def _has_numbered_border(grid: Grid, options: Options) -> bool:
             return True
         if corner:
             return bool(set(words(corner)) & CORNER_WORDS)
-        return bool(grid.filled().diagonal().any())  # else the corner is a blank diagonal's
+        return bool(grid.filled().diagonal().any())  # else the corner is part of a blank diagonal
     if len(across) > 3 and is_count(across) and is_count(down):
         raise InputError(
             f"{grid.source}: its first row and column count {grid.text(0, 1)}, {grid.text(0, 2)}, "

@@ -26,7 +26,7 @@ __all__ = ["MAX_NODES", "Exact", "solve_exact"]
 
 MAX_NODES = 1000
 GRACE_SECONDS = 0.25  # for which the first run ignores a stop, so that a small one always finishes
-HANDOVER_STEPS = 500  # of the tree, between its tries to hand what is left to HiGHS
+HANDOVER_STEPS = 500  # subproblems, between the tries to hand what is left to HiGHS
 MAX_COLUMNS = 200_000  # in a program for HiGHS, which needs a kilobyte or two for each
 
 

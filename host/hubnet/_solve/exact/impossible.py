@@ -44,7 +44,7 @@ class _Prover:
         self._is_stopped, self._work = is_stopped, 0.0
 
     def fewest_places(self) -> Ints:
-        """Leave out the places without which the rest still cannot be joined, many at first."""
+        """A deletion filter: drop places, in ever smaller batches, while the proof still holds."""
         places = np.arange(self._roads.n)
         size = len(places)
         while size > 1:

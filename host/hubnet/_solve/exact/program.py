@@ -1,4 +1,4 @@
-"""A program for HiGHS without its transfers: who may use which hub, and at what cost."""
+"""The facility location part of a program for HiGHS: allocations, hubs and capacities."""
 
 import highspy
 import numpy as np
@@ -16,7 +16,7 @@ TRUSTED_FALL = 100  # those units are too coarse for a bound that is lower by mo
 
 
 class Program:
-    """A binary x for each live pair of node and hub, under equations 2 and 3, p and capacities."""
+    """A binary x for each live pair of node and hub, with one open hub a node, p and capacities."""
 
     def __init__(self, problem: Problem, live: Mask, ceiling: float) -> None:
         self.highs = highspy.Highs()
