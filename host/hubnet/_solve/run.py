@@ -125,7 +125,12 @@ class Run:
         from .exact import solve_exact
 
         answer = solve_exact(
-            self._numbers, watch=self._bounded, seed=seed, label=self._label, gap=gap
+            self._numbers,
+            watch=self._bounded,
+            seed=seed,
+            label=self._label,
+            gap=gap,
+            start_seconds=(self._time_limit or math.inf) / 2,
         )
         self.workings = self.workings._replace(enough=gap)
         if answer.proved or answer.gap <= gap:

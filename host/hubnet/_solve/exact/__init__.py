@@ -57,12 +57,14 @@ def solve_exact(
     label: Label = lambda node: f"node {node + 1}",
     seed: int = 0,
     gap: float = 0.0,
+    start_seconds: float = math.inf,
 ) -> Exact:
     """Solve to within `gap`, or give the best network and bound there are when told to stop.
 
     `watch` gets the best cost, which is infinite while there is no network, and the bound many
     times a second. It returns True to stop. The answer is never worse than a feasible `start`.
-    Without one it is never worse than `anneal` with this seed, unless a stop cuts that run short.
+    Without one it is never worse than `anneal` with this seed, unless that run is cut short: by a
+    stop, or after `start_seconds`, which leaves time for a bound.
     `InputError` says that no network exists, or that none was found before the stop.
     """
     if problem.n > MAX_NODES:
@@ -71,7 +73,13 @@ def solve_exact(
         raise InputError(f"the time limit must be 0 seconds or more, not {time_limit:g}")
     refuse_impossible(problem, label)
     search = _Search(problem, math.inf if time_limit is None else time_limit, watch, gap)
-    first = annealed(problem, seed, search.ends_start) if start is None else problem.check(start)
+    began = time.monotonic()
+
+    def ends_start() -> bool:
+        seconds = time.monotonic() - began
+        return (search.is_stopped() or seconds >= start_seconds) and seconds >= GRACE_SECONDS
+
+    first = annealed(problem, seed, ends_start) if start is None else problem.check(start)
     if first is not None:
         search.tree.offer(first)
     search.run()
@@ -97,7 +105,6 @@ class _Search:
         gap: float,
     ) -> None:
         self._deadline, self._watch, self._stopped = time.monotonic() + seconds, watch, False
-        self._grace = time.monotonic() + GRACE_SECONDS
         self.tree = Tree(problem, self._is_over, gap)
         self._worker: Worker | None = None
         self._highs_bound = 0.0  # on the networks that were left when HiGHS was given them
@@ -123,9 +130,6 @@ class _Search:
         asked = self._watch is not None and self._watch(self.tree.cost, self.bound)
         self._stopped = self._stopped or asked or time.monotonic() >= self._deadline
         return self._stopped
-
-    def ends_start(self) -> bool:
-        return self.is_stopped() and time.monotonic() >= self._grace
 
     def _is_over(self) -> bool:
         while self._worker and (news := self._worker.poll()):

@@ -272,12 +272,14 @@ def test_a_rounding_that_breaks_a_rule_is_passed_over():
     assert search.network is None
 
 
-def test_a_stop_cuts_the_first_run_short_too(monkeypatch):
+@pytest.mark.parametrize("limit", ["time_limit", "start_seconds"])
+def test_a_time_limit_cuts_the_first_run_short_too(monkeypatch, limit):
     monkeypatch.setattr(hubnet._solve.exact, "GRACE_SECONDS", 0)
     problem, runs, run = random_problem(120, hubs=9), [], Cpu.run
     monkeypatch.setattr(Cpu, "run", lambda *a, **k: runs.append(run(*a, **k)) or runs[-1])
     Cpu(None).run(problem)
-    answer = solve_exact(problem, time_limit=0)
+    answer = solve_exact(problem, gap=0.5, **{limit: 0})
     whole, cut = runs
     assert cut.rounds < whole.rounds / 10
-    assert (answer.allocation == cut.allocation).all()
+    assert answer.cost <= problem.cost(cut.allocation).total
+    assert (answer.gap <= 0.5) == (limit == "start_seconds")
