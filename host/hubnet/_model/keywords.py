@@ -89,4 +89,5 @@ def _no_such_keyword(function: str, keyword: str) -> str:
         message += f", which belongs to {', '.join(owners)}"
     if nearest := difflib.get_close_matches(keyword.lower(), _keywords[function], n=1):
         return f"{message}; did you mean {nearest[0]!r}?"
-    return message if owners else f"{message}; it takes {', '.join(_keywords[function])}"
+    takes = ", ".join(_keywords[function]) or "none"
+    return message if owners else f"{message}; it takes {takes}"

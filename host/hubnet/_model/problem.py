@@ -274,7 +274,7 @@ def check_is_problem(given: object) -> None:
         )
     if not isinstance(given, Problem):
         raise ArgumentError(
-            f"the problem must come from hubnet.Problem or hubnet.read, not be a "
+            "the problem must come from hubnet.Problem or hubnet.read, and is of type "
             f"{type(given).__name__}"
         )
 

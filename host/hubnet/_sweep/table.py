@@ -24,8 +24,6 @@ def row(plan: Plan, index: int, answer: Answer | Refusal) -> Row:
     keys += ["warning", "allocation", "warnings"]
     if plan.bound or plan.method == "exact":
         keys += ["bound", "proved"]
-    if plan.bound and plan.method != "exact":
-        keys += ["cheaper"]
     if plan.baseline is not None:
         keys += ["baseline_cost", "saving"]
     entries = case._asdict()
@@ -33,6 +31,8 @@ def row(plan: Plan, index: int, answer: Answer | Refusal) -> Row:
     entries |= {key: found.get(key) for key in keys}
     if any(limits is not None for limits in plan.capacities.values()):
         entries |= {"capacity": capacity} | {key: found.get(key) for key in ("loads", "capacities")}
+    if plan.bound and plan.method != "exact":
+        entries["cheaper"] = found.get("cheaper")
     return entries
 
 

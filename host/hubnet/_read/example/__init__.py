@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._model.keywords import public
 from ..._model.problem import Problem
 from ..dataset import Dataset, Factors, great_circle
 from ..labels import Labels
@@ -18,6 +19,7 @@ _REACH_KM = 1500.0  # the distance at which the flow between two cities halves
 _HUB_COST, _HUB_COST_PER_MILLION = 110_000.0, 1_000.0
 
 
+@public()
 def example() -> Problem:
     """The problem that `hubnet solve --example` solves. It has its own α and hub costs."""
     return example_source().problem()
