@@ -1,4 +1,4 @@
-"""What a result holds: a network, its cost, and how it was found. `_output` presents it."""
+"""What a result holds: a network, its cost, and how it was found."""
 
 import math
 from collections.abc import Mapping

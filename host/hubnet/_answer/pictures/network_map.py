@@ -56,10 +56,8 @@ def draw_map(result: Findings, path: Path) -> None:
         drawing.set_layout_engine("none")
 
         def panel(bottom: float, width: float, height: float) -> "Axes":
-            left, bottom, width, height = np.array([_EDGE, bottom, width, height]) / np.tile(
-                page, 2
-            )
-            return drawing.add_axes((left, bottom, width, height))
+            across, up = page
+            return drawing.add_axes((_EDGE / across, bottom / up, width / across, height / up))
 
         axes = panel(below, _WIDTH, tall)
         axes.set_title(_title(result), loc="left")

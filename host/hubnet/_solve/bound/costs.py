@@ -60,10 +60,8 @@ class Costs:
 
         That is the loss on an average leg, or on those of `network` if they lose more.
         """
-        lost, share = (
-            self.capped_legs[0] - self.shortest_legs(spend)[0],
-            self.mass / self.mass.sum(),
-        )
+        lost = self.capped_legs[0] - self.shortest_legs(spend)[0]
+        share = self.mass / self.mass.sum()
         loss = share @ lost @ share * self.flows.sum()
         if network is not None:
             loss = max(loss, (self.flows[0] * lost[network][:, network].T).sum() * len(self.flows))

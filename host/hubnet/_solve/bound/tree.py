@@ -183,7 +183,7 @@ class Tree:
             stalled = reached - before < (LARGE_STALL if is_large else STALL) * gap
             if stalled and smoothing <= gap and can_refine:
                 sub.pass_work = min(4 * sub.pass_work, MOST_PASS_WORK)
-            # A change of working set can lower the bound for one iteration, so that gets a second.
+            # A new working set can lower the bound for an iteration, so then it must stall twice.
             stalls = stalls + 1 if stalled and smoothing <= gap and not can_refine else 0
             if stalls > (working is not None) or iterations >= MOST_ITERATIONS:
                 branches = self._branch(live, shares) if self._is_open(sub, live) else ()
