@@ -124,7 +124,7 @@ def held_out_problems(
     rng, problems = np.random.default_rng(81200), {}
     for index in range(count):
         source = list(sources)[index % 3]
-        whole = sources[source].problem
+        whole = sources[source].numbers
         nodes = rng.permutation(whole.n)[: rng.integers(sizes[0], min(sizes[1], whole.n) + 1)]
         flows, distances = (m[np.ix_(nodes, nodes)] for m in (whole.flows, whole.distances))
         hubs = int(rng.integers(3, 17)) if index % 2 else None

@@ -89,3 +89,8 @@ def test_runs_are_scored_against_their_targets():
     assert whole.table(suites).splitlines()[2:] == [row]
     assert whole.records(suites).splitlines()[2:] == ["| suite | case | 0 | 100 | 99 | network |"]
     assert whole.records({"suite": [trial(100, 100, 100)]}) is None
+
+
+def test_the_held_out_cases_have_the_sizes_asked_for(more_data):
+    problems = cases.held_out_problems(more_data, count=3, sizes=(20, 30))
+    assert [20 <= problem.n <= 30 for problem in problems.values()] == [True] * 3
