@@ -64,7 +64,7 @@ def _warnings(result: Result) -> Iterator[str]:
         return
     if result.cheaper:
         yield (
-            f"this is not the best network: the bound found one that is "
+            "this is not the best network: the bound found one that is "
             f"{percent(1 - result.cheaper.cost / result.cost)} cheaper, which the result holds as "
             "`cheaper`"
         )

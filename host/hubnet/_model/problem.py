@@ -19,7 +19,7 @@ from .keywords import ArgumentError, public
 from .names import Nodes
 from .ordering import arrange, node_names
 from .roads import missing_roads, with_detours
-from .rules import Amounts, Rules, amounts
+from .rules import Amounts, Rules, amounts, read_only_copy
 
 
 class Frame(Protocol):
@@ -294,13 +294,9 @@ def _hub_count(hubs: object) -> int | None:
 def _points(coordinates: ArrayLike | None, n: int, geographic: bool) -> Floats | None:
     if coordinates is None:
         return None
-    try:
-        points = np.array(coordinates, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"a coordinate is not a number: {error}") from None
+    points = read_only_copy("coordinate", coordinates)
     if points.shape != (n, 2) or not np.isfinite(points).all():
         raise InputError(f"the coordinates must be two finite numbers for each of the {n} nodes")
     if geographic and np.abs(points[:, 1]).max() > 90:
         raise InputError("a latitude is beyond 90°; each row must be longitude, latitude")
-    points.flags.writeable = False
     return points

@@ -78,9 +78,14 @@ def amounts(what: str, values: ArrayLike | None) -> Amounts | None:
     """One number as a float, or a read-only copy of many."""
     if values is None:
         return None
+    array = read_only_copy(what, values)
+    return array if array.ndim else float(array)
+
+
+def read_only_copy(what: str, values: ArrayLike) -> Floats:
     try:
         array = np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"a {what} is not a number: {error}") from None
     array.flags.writeable = False
-    return array if array.ndim else float(array)
+    return array

@@ -93,10 +93,8 @@ class _Network:
         self._result, self._cluster = result, traffic.cluster
         self._flow, self._is_hub = numbers.sent + numbers.received, allocation == range(numbers.n)
         self._carried = (traffic.between + traffic.between.T)[tuple(pairs.T)]
-        self._trunks, self._spokes = (
-            traffic.hubs[pairs],
-            np.column_stack([served, allocation[served]]),
-        )
+        self._trunks = traffic.hubs[pairs]
+        self._spokes = np.column_stack([served, allocation[served]])
         self.hubs = set(traffic.hubs.tolist())
         most = self._flow.max(where=~self._is_hub, initial=0)
         self.sizes = Sizes(numbers.n, most, self._carried.max(initial=0))

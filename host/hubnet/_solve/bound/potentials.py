@@ -27,17 +27,20 @@ class Potentials:
     ) -> None:
         """`group` has each row's group, from 0, and `lists` the hubs to have potentials for."""
         self._spend, self._legs = spend, np.ascontiguousarray(legs)
-        rows, outward, trades = np.arange(len(group)), None, flows.max(0) > 0
+        rows, outward = np.arange(len(group)), None
         self.first_rows = firsts = np.flatnonzero(np.diff(group, prepend=-1))
-        if len(firsts) < len(rows):
+        is_grouped = len(firsts) < len(rows)
+        if is_grouped:
             flows = np.add.reduceat(flows, firsts, axis=2)
             flows[:, rows, group] = 0
-            lists, trades = (np.logical_or.reduceat(m, firsts) for m in (lists, flows.max(0) > 0))
         elif len(flows) == 2:  # one set of potentials for both directions gives a higher bound
             both = flows.sum(0)
             outward = np.divide(flows[0], both, out=np.full(both.shape, 0.5), where=both > 0)
             flows = both[None]
         self.traded = flows.sum((0, 2))  # each row's flow with other groups
+        trades = flows.max(0) > 0
+        if is_grouped:
+            lists, trades = (np.logical_or.reduceat(mask, firsts) for mask in (lists, trades))
 
         choices = np.count_nonzero(lists, axis=1)
         widths = padded(choices)
