@@ -14,8 +14,8 @@ from hubnet_reference.problem import Ints
 from .._model.names import Node, key, quote
 from .._model.problem import Data, Problem
 from .._read import Options
-from .._read.files import open_table
-from .._read.table.delimited import read_grid
+from .._read.formats.delimited import read_grid
+from .._read.inputs import open_table
 from .._read.table.grid import Grid
 from .findings import FORMAT, VERSION, Cheaper, Findings
 from .text import printable

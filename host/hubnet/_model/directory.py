@@ -22,10 +22,14 @@ class Directory:
         aliases: Iterable[Names] = (),
         *,
         counts_from_zero: bool = False,
+        dropped: Sequence[tuple[str, Names]] = (),
     ) -> None:
-        """`aliases` are other names, such as codes. Some files call their first node 0, not 1."""
+        """`aliases` are other names, such as codes. Some files call their first node 0, not 1.
+
+        `dropped` has the labels of the files' places that are no nodes, each with the flag's name.
+        """
         self._n, self._names, self._aliases = n, names or (), tuple(aliases)
-        self._counts_from_zero = counts_from_zero
+        self._counts_from_zero, self._dropped = counts_from_zero, dropped
 
     @property
     def names(self) -> Names | None:
@@ -92,6 +96,35 @@ class Directory:
         except InputError:
             return False
         return True
+
+    def dropped_by(self, text: str) -> str | None:
+        """The flag that left out the place with this label, if no node has the label too."""
+        wanted = unpadded(text.strip())
+        return None if wanted in self._by_label else self._flag_by_dropped_label.get(wanted)
+
+    @cached_property
+    def _flag_by_dropped_label(self) -> dict[str, str]:
+        return {unpadded(name): flag for flag, names in self._dropped for name in names}
+
+    @cached_property
+    def _by_label(self) -> dict[str, int]:
+        namings = *self._aliases, self._names
+        return {unpadded(name): index for naming in namings for index, name in enumerate(naming)}
+
+    def check_dropped(self, nodes: Nodes, *, integers: bool = False) -> None:
+        """Dropping a place moves the later ones up, so a file's number may now count another."""
+        for node in self._each(nodes) if self._dropped else ():
+            text, is_text = str(node).strip(), isinstance(node, str)
+            is_counted = text.isdecimal() and 1 <= float(text) <= self._n
+            if (integers or is_text) and (flag := self.dropped_by(text)):
+                other = f"; write #{text} for the node that now has that number" * is_counted
+                raise InputError(f"the place {quote(text)} was left out by {flag}{other}")
+            own = self._by_label.get(text) if is_text and is_counted else None
+            if own is not None and own + 1 != int(text) and key(text) not in self._by_name:
+                raise InputError(
+                    f"{quote(text)} is the files' number for {self.label(own)}, but with places "
+                    f"left out it counts another node; write #{own + 1} or #{text}"
+                )
 
     def numbering_warnings(self, flag: str, nodes: Nodes) -> tuple[str, ...]:
         """A warning, if `flag` gives a bare number and the files count their nodes from 0."""

@@ -16,7 +16,8 @@ from hubnet_reference.errors import DeviceError, InputError
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
-_SWITCHES = {"bound", "capacitated", "geographic", "normalize", "restart"}  # flags with no value
+# The flags that take no value.
+_SWITCHES = {"bound", "capacitated", "count_rows", "geographic", "normalize", "restart"}
 _CHOICES = (  # the words that are a flag's value, and not the rest of the sentence
     "anneal|hn-star|hn|sa|exact|cpu|ban|detour|sum|keep|drop|costs|capacities|matrices|pairs|rows|"
     "sections|coordinates|bare|labelled|flows|distances|zero|mirror|point|comma"
@@ -75,7 +76,7 @@ def with_keywords(message: str) -> str:
             return found[0]
         name = found["flag"].replace("-", "_")
         if name in _SWITCHES:
-            return f"{name}=True{found[0].removeprefix('--' + name)}"
+            return f"{name}=True{found[0].removeprefix('--' + found['flag'])}"
         if found["words"]:
             return f"{name}={' or '.join(map(repr, found['words'].split(' or ')))}"
         return f"{name}={found['value']}" if found["value"] else name

@@ -1,6 +1,7 @@
 """Distances where some roads are missing."""
 
 import dataclasses
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -15,22 +16,27 @@ NO_ROUTE_HINT = (
 )
 
 
-def close_gaps(distances: Floats, no_route: str) -> str:
-    """With "detour", put the shortest way round in place of each infinity. Say what was done."""
+def close_gaps(distances: Floats, no_route: str, closed: Collection[int] = ()) -> str:
+    """With "detour", put the shortest way round in place of each infinity. Say what was done.
+
+    No way leads through a node that is `closed`.
+    """
     gaps = np.isinf(distances)
     if not gaps.any():
         return ""
     if no_route == "ban":
         return f", {gaps.sum():,} legs with no route banned"
-    distances[gaps] = _shortest_paths(distances)[gaps]
+    distances[gaps] = _shortest_paths(distances, closed)[gaps]
     return f", {gaps.sum():,} legs with no route taken the shortest way round"
 
 
-def _shortest_paths(roads: Floats) -> Floats:
+def _shortest_paths(roads: Floats, closed: Collection[int]) -> Floats:
     """Floyd and Warshall's method. A row that cannot yet reach the stop has nothing to gain."""
     paths = roads.copy()
     with np.errstate(over="ignore"):
         for stop in np.argsort(np.isfinite(roads).sum(axis=0)):  # the quiet stops first
+            if stop in closed:
+                continue
             rows = np.flatnonzero(paths[:, stop] < np.inf)
             if 2 * len(rows) > len(paths):
                 np.minimum(paths, paths[:, stop, None] + paths[stop], out=paths)

@@ -43,6 +43,7 @@ class Rules:
             if nodes is None:
                 sets[name] = None if name == "candidates" else frozenset()
             else:
+                directory.check_dropped(nodes)
                 sets[name] = directory.find_all(nodes)
                 warnings += directory.numbering_warnings(f"--{name}", nodes)
         rules = replace(self, **sets)

@@ -1,10 +1,11 @@
 """Turn the files that people have into a problem, and say what was understood.
 
-Every table becomes a `Grid` before it is interpreted, whether it came from delimited text, from a
-workbook (`excel`), from a `modelling` language or from a data `frame`. `book` chooses among several
-grids, and `table` reads matrices and nodes from them and joins them. A `benchmark` file has no rows
-to speak of, and is read as a stream of numbers. Both ways end in a `Dataset`, to which `source`
-applies the options.
+    bytes → container → format → tables → a record of each table's layout → problem
+
+`formats` gives titled grids, and `book` says which of them holds what. `layout` fills in a record
+for each grid, in which a flag overrides one field, and `parse` follows that record. A `benchmark`
+file has no rows to speak of, so its layout is one of a run of numbers. Both ways end in a
+`Dataset`, to which `source` applies the remaining options.
 """
 
 from .options import Options

@@ -10,14 +10,15 @@ from hubnet_reference.errors import InputError
 
 from .._model.directory import Directory
 from .._model.names import Node, quote
-from .dataset import Dataset, Doubt
-from .files import open_table
+from .dataset import Dataset
+from .formats.delimited import read_grid
+from .inputs import open_table
+from .layout.columns import Columns
+from .layout.margins import MOST_TITLES, cut_bottom
+from .notes import Doubt, few
 from .options import Options
-from .table.delimited import read_grid
 from .table.grid import Grid
-from .table.headings import LABELS, kind_of
-from .table.margins import MOST_TITLES, cut_bottom
-from .table.nodes import Nodes
+from .text.headings import LABELS, kind_of
 from .text.words import words, yes_or_no
 
 _HEADINGS = {"candidate", "candidates", "eligible", "allowed", "aday"}
@@ -39,8 +40,14 @@ def find_candidates(data: Dataset, options: Options, notes: list[str]) -> frozen
             found.update(np.flatnonzero(given).tolist())
             continue
         nodes = _listed(given, directory, options, notes)
+        if nodes != [given] and (gone := [x for x in nodes if directory.dropped_by(str(x))]):
+            names = few([quote(str(node)) for node in gone])
+            notes.append(Doubt(f"The candidates include {names}, left out with the other places."))
+            nodes = [node for node in nodes if node not in gone]
         try:
-            found |= directory.find_all(directory.resolve(nodes))
+            resolved = directory.resolve(nodes)
+            directory.check_dropped(nodes if resolved is nodes else [], integers=True)
+            found |= directory.find_all(resolved)
         except InputError as error:
             is_word = nodes == [given] and isinstance(given, str) and not given.isdecimal()
             others = " (nor is it a file, or a column of the node table)" * is_word
@@ -109,8 +116,7 @@ def _in_grid(grid: Grid, directory: Directory) -> list[Node]:
     others = [c for c in range(grid.width) if c != naming]
     marking = [c for c in others if is_headed and _HEADINGS.intersection(words(first[c]))]
     if marking:
-        marks = Nodes(body, first, {}).marked(first[marking[0]])
-        assert marks is not None  # the heading is one of its own
+        marks = Columns(body, first).marks(marking[0])
         return [cell for cell, mark in zip(columns[naming], marks, strict=True) if mark]
     for column in others:
         said = list(map(yes_or_no, columns[column]))

@@ -1,8 +1,8 @@
 """What the files say, before any option is applied."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,9 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats, Ints
 
 from .._model.directory import Directory
+from .._model.names import Names
 from .labels import Labels
+from .options import Options
 
 EARTH_RADIUS_KM = 6371.0
 
@@ -25,23 +27,21 @@ class Factors(NamedTuple):
 AP_FACTORS = Factors(collect=3, alpha=0.75, distribute=2)
 
 
-class Doubt(str):
-    """A note that the user must see, as a warning, unless the option `settled_by` is given."""
-
-    settled_by: str | None
-
-    def __new__(cls, sentence: str, settled_by: str | None = None) -> Self:
-        doubt = super().__new__(cls, sentence)
-        doubt.settled_by = settled_by
-        return doubt
-
-
 class Places(NamedTuple):
     points: Floats  # a row a node: x, y or longitude, latitude
     geographic: bool
 
     def take(self, order: Ints) -> "Places":
         return Places(self.points[order], self.geographic)
+
+    def checked(self, where: Callable[[int, int], str], hint: str = "") -> "Places":
+        """Refuse what cannot be degrees. `where` words the place of a node's coordinate."""
+        for node, axis in np.argwhere((np.abs(self.points) > (360, 90)) & self.geographic)[:1]:
+            fault = (
+                f"{self.points[node, axis]:g} is no {('longitude', 'latitude')[axis]} in degrees"
+            )
+            raise InputError(f"{where(node, axis)}: {fault}{hint}")
+        return self
 
     def distances(self, notes: list[str]) -> Floats:
         kind = "great-circle, in km" if self.geographic else "Euclidean"
@@ -52,10 +52,11 @@ class Places(NamedTuple):
 class NodeTable(Protocol):
     """The columns of the table of nodes that are read only if an option asks for them."""
 
+    def fixed_costs(self, notes: list[str]) -> Floats | None: ...
     def capacities(self) -> Floats | None: ...
     def amounts(self, heading: str) -> Floats | None: ...
     def marked(self, heading: str) -> NDArray[np.bool_] | None: ...
-    def describe(self, also: Collection[str], *, capacitated: bool) -> list[str]: ...
+    def describe(self, options: Options) -> list[str]: ...
 
 
 @dataclass(kw_only=True)
@@ -75,19 +76,16 @@ class Dataset:
     counts_from_zero: bool = False  # some file calls a node 0
     has_trailer: bool = False  # the file ends with just one row of n numbers
     lone_trailer: bool = False  # and that is taken for costs, though nothing says that it is
+    capacity_heading: bool = False  # or though its heading says that it is not
+    dropped: list[tuple[str, Names]] = field(default_factory=list)  # each with the flag that did it
     notes: list[str] = field(default_factory=list)
 
     def directory(self, n: int) -> Directory:
         """Of the first n nodes."""
         names, *aliases = [naming[:n] for naming in self.labels.namings] or [()]
-        return Directory(n, names, aliases, counts_from_zero=self.counts_from_zero)
-
-
-def check_degrees(axis: str, values: Floats, where: Callable[[int], str], hint: str = "") -> None:
-    outside = np.abs(values) > {"latitude": 90, "longitude": 360}.get(axis, np.inf)
-    if outside.any():
-        node = int(outside.argmax())
-        raise InputError(f"{where(node)}: {values[node]:g} is no {axis} in degrees{hint}")
+        return Directory(
+            n, names, aliases, counts_from_zero=self.counts_from_zero, dropped=self.dropped
+        )
 
 
 def euclidean(points: Floats) -> Floats:

@@ -1,12 +1,15 @@
 """Signs that the data do not mean what they were taken for. Each gives a warning, or none."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hubnet_reference.problem import Floats
 
-from .dataset import AP_FACTORS, Dataset, Doubt, Places
+from .dataset import AP_FACTORS, Dataset, Places, great_circle
 from .labels import Labels
 from .likeness import find_distances
+from .notes import Doubt
 
 _MOST_ZEROS = 2000  # pairs that are looked into
 _FAR = 0.1  # of the usual distance; rounding makes neighbours differ by far less
@@ -37,6 +40,16 @@ def doubt_places(places: Places, labels: Labels, order: str) -> list[Doubt]:
                 "the Atlantic; are its coordinates missing?"
             )
         ]
+    return []
+
+
+def doubt_order(ours: Places, theirs: Places, labels: Labels) -> list[Doubt]:
+    """Two tables both place the nodes. A node nearer to another's spot suggests a wrong order."""
+    n = min(labels.n, 500)  # which is enough to tell
+    gaps = great_circle(np.vstack([ours.points[:n], theirs.points[:n]]))[:n, n:]
+    for node in np.flatnonzero(gaps.diagonal() > 2 * gaps.min(axis=1) + 5)[:1].tolist():
+        said = f"Two of the tables put node {labels.show(node)} {gaps[node, node]:,.0f} km apart"
+        return [Doubt(f"{said}; do they list the nodes in one order?")]
     return []
 
 
@@ -105,17 +118,36 @@ def doubt_trailer(data: Dataset, scale: float) -> list[Doubt]:
         total = data.flows.sum()
         could_hold = row.sum() >= total > 0 and row.max() >= data.flows.sum(axis=1).max()
         is_slight = row.min() < _SLIGHT * scale * _routing(data)
-    if not (could_hold and (row.min() <= total or np.median(row) <= 2 * total)):
-        return []
+    could_hold &= row.min() <= total or np.median(row) <= 2 * total
     # Fractions after a file's own factors are costs by custom, for some scale that we do not know.
     is_slight &= data.factors in (None, AP_FACTORS) or not (row % 1).any()
-    if not (is_slight or 2 * len(np.unique(row)) <= len(row)):
+    if data.capacity_heading:
+        why = "headed as capacities; give --trailer capacities"
+    elif could_hold and (is_slight or 2 * len(np.unique(row)) <= len(row)):
+        why = "on the scale of the flows; give --trailer capacities if they are capacities"
+    else:
         return []
+    charged = f"The last {len(row)} numbers of {data.labels.source} are charged as hub costs"
+    return [Doubt(f"{charged}, but are {why}, or --trailer costs.")]
+
+
+def doubt_thousands(values: Floats, where: Callable[[int], str]) -> list[Doubt]:
+    """A few values such as 1.605, among large whole numbers, may have a thousands separator."""
+    with np.errstate(invalid="ignore"):
+        is_odd, is_whole = values != np.floor(values), (values > 0) & (values < np.inf)
+    odd = np.flatnonzero(is_odd & is_whole)
+    if not 0 < 3 * len(odd) <= is_whole.sum():
+        return []
+    small, whole = values.flat[odd], values[is_whole & ~is_odd]
+    is_like = (small > 1) & (small < np.median(whole) / 10) & (small.round(3) == small)
+    least = 100 if (small.round(2) != small).any() else 1000  # 1.5 may well be what it seems
+    if not (is_like.all() and np.median(whole) >= least and 10 * small.max() < whole.max()):
+        return []
+    more = f", and so for {len(odd) - 1:,} more" * (len(odd) > 1)
     return [
         Doubt(
-            f"The last {len(row)} numbers of {data.labels.source} are charged as hub costs, but "
-            "are on the scale of the flows; give --trailer capacities if they are capacities, or "
-            "--trailer costs."
+            f"{where(int(odd[0]))} is read as {small[0]:.3f}, among whole numbers near "
+            f"{np.median(whole):,.0f}{more}; if it means {1000 * small[0]:.0f}, write that."
         )
     ]
 

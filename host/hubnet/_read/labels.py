@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
 
 from .._model.names import Names, is_numbering, key, quote, unpadded
+from .notes import few
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,11 @@ class Labels:
             return quote(self.namings[0][node])
         return str(node + (1 if self.first is None else self.first))
 
-    def only(self, kept: Ints) -> "Labels":
-        """Some of the nodes, in rising order. Numbers that are left with gaps become names."""
+    def only(self, kept: Ints) -> tuple["Labels", Ints]:
+        """Some of the nodes, and their order. Numbers that are left with gaps become names."""
         namings = [tuple(naming[i] for i in kept) for naming in self.spellings()]
-        return replace(label(self.source, len(kept), namings)[0], ordered=self.ordered)
+        labels, order = label(self.source, len(kept), namings)
+        return replace(labels, ordered=self.ordered or labels.numbered), kept[order]
 
     def take(self, order: Ints) -> "Labels":
         namings = tuple(tuple(naming[i] for i in order) for naming in self.namings)
@@ -82,33 +85,34 @@ def _told_apart(source: str, naming: Names, codes: Names | None) -> Names:
     return naming
 
 
-def locate(ours: list[Names], theirs: list[Names], source: str) -> Ints | None:
-    """For each of our nodes, its place in a list that may be longer; None if one is not there."""
-    ambiguous = None
-    for simplify in key, unpadded:
-        for other in theirs:
-            keys = list(map(simplify, other))
-            place, uses = {name: i for i, name in enumerate(keys) if name}, Counter(keys)
-            for mine in ours:
-                wanted = list(map(simplify, mine))
-                if len(set(wanted)) < len(wanted) or not place.keys() >= set(wanted):
-                    continue
-                if not (shared := [name for name in mine if uses[simplify(name)] > 1]):
-                    return np.array([place[name] for name in wanted])
-                ambiguous = ambiguous or shared[0]
-    if ambiguous:
+def locate(ours: list[Names], theirs: list[Names], source: str) -> Ints:
+    """For each of our nodes, its place in another list, or -1; by the namings that fit most."""
+    best, score, shared = np.full(len(ours[0]), -1), 0.0, []
+    for simplify, other in product((key, unpadded), theirs):
+        keys = list(map(simplify, other))
+        place, uses = {name: i for i, name in enumerate(keys) if name}, Counter(keys)
+        for mine in ours:
+            found = np.array([place.get(simplify(name), -1) for name in mine])
+            twice = [name for name in mine if name and uses[simplify(name)] > 1]
+            count = len(set(found.tolist()) - {-1})
+            if count == (found >= 0).sum() and count - bool(twice) / 2 > score:
+                best, score, shared = found, count - bool(twice) / 2, twice
+        if score == len(best):
+            break
+    if shared:
         raise InputError(
-            f"{source} has two places called {quote(ambiguous)}, and either could be meant; "
-            "give each a code of its own, and use the codes in the other files"
+            f"{source} has two places called {few(list(map(quote, shared)))}, and either could be "
+            "meant; give each a code of its own and use the codes in the other files, or keep "
+            "some rows with --where"
         )
-    return None
+    return best
 
 
 def match(ours: Labels, theirs: Labels, notes: list[str]) -> Ints:
     """For each of our nodes, its place among theirs."""
-    if ours.n == theirs.n:
+    if ours.n == theirs.n and ours.namings:
         order = locate(list(ours.namings), list(theirs.namings), theirs.source)
-        if order is not None:
+        if order.min() >= 0:
             if (order != np.arange(ours.n)).any():
                 notes.append(f"{theirs.source}: its nodes are in another order; matched by name")
             return order
@@ -145,9 +149,11 @@ def _check_spellings(ours: Labels, theirs: Labels) -> None:
         (ours, theirs, closest[0], other),
         (theirs, ours, closest[1], mine),
     ):
-        for name in names:
-            if key(name) not in known:
-                hint = "" if name.isascii() else " (if its letters look wrong, give --encoding)"
-                raise InputError(
-                    f"{quote(name)} is in {has.source} but not in {lacks.source}{hint}"
-                )
+        if absent := [name for name in names if key(name) not in known]:
+            raise InputError(strangers(absent, has.source, lacks.source))
+
+
+def strangers(names: Sequence[str], has: str, lacks: str) -> str:
+    hint = "" if "".join(names).isascii() else " (if the letters look wrong, give --encoding)"
+    verb = "are" if names[1:] else "is"
+    return f"{few(list(map(quote, names)))} {verb} in {has} but not in {lacks}{hint}"

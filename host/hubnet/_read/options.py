@@ -3,6 +3,7 @@
 # ruff: noqa: RUF009 - `_option` returns a field, not a shared default
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from os import PathLike
@@ -14,9 +15,11 @@ from .._model.names import Nodes
 
 File = str | PathLike[str]
 Table = Any  # a file, or a data frame, series or array; we do not import pandas to say so
+Settings = str | Iterable[str] | Mapping[str, object] | None  # each is NAME=VALUE
 
 BENCHMARK_LAYOUTS = ("matrices", "pairs", "rows", "sections", "coordinates")
 TABLE_LAYOUTS = ("bare", "labelled")
+NODE_ROLES = ("name", "id", "latitude", "longitude", "x", "y")
 
 
 def _option(kind: type | tuple[str, ...], metavar: str | None, text: str, **more: Any) -> Any:
@@ -70,10 +73,19 @@ class Options:
         ("ban", "detour"), None, "A distance left out is a leg that no flow may use, or a detour."
     )
     repeats: str | None = _option(("sum",), None, "Add up the rows that give the same pair.")
-    flow_column: str | None = _option(str, "NAME", "The column that holds the flows.")
-    distance_column: str | None = _option(str, "NAME", "The column that holds the distances.")
+    count_rows: bool = _option(bool, None, "Each row is one unit of flow.")
+    ends: str | Iterable[str] | None = _option(str, "FROM,TO", "The columns of the two ends.")
+    where: Settings = _option(str, "COLUMN=VALUE", "Keep only such rows.", multiple=True)
+    node_columns: Settings = _option(
+        str, "ROLE=COLUMN,…", f"The node table's columns of {', '.join(NODE_ROLES)}."
+    )
+    flow_column: str | None = _option(str, "NAME", "The column of flows: a heading, or #3.")
+    distance_column: str | None = _option(str, "NAME", "The column of distances, likewise.")
     extra_places: str | None = _option(
         ("keep", "drop"), None, "A place without flows is a node and may be a hub, or is left out."
+    )
+    unknown_places: str | None = _option(
+        ("drop",), None, "Leave out a place that has flows but no position or distances."
     )
     trailer: str | None = _option(
         ("costs", "capacities"), None, "What a benchmark's lone last row of n numbers is."
@@ -103,6 +115,19 @@ class Options:
             return "--flow-column", self.flow_column
         return "--distance-column", self.distance_column
 
+    @property
+    def end_columns(self) -> list[str]:
+        return [name.strip() for name in _listed(self.ends, ",")]
+
+    @property
+    def filters(self) -> list[tuple[str, str]]:
+        return _settings("--where", "COLUMN=VALUE", _listed(self.where))
+
+    @property
+    def node_roles(self) -> dict[str, str]:
+        pairs = _settings("--node-columns", "ROLE=COLUMN,…", _listed(self.node_columns, ","))
+        return {role.lower(): column for role, column in pairs}
+
     def __post_init__(self) -> None:
         for option in fields(self):
             value, kind = getattr(self, option.name), option.metadata["type"]
@@ -120,6 +145,26 @@ class Options:
                 check_amount(flag, value)
         if self.distance_scale == 0:
             raise InputError("--distance-scale must be more than 0")
+        if self.ends is not None and not len(self.end_columns) == len({*self.end_columns}) == 2:
+            raise InputError(f"--ends must name two columns, as FROM,TO, not {self.ends!r}")
+        if odd := self.node_roles.keys() - NODE_ROLES:
+            raise InputError(f"--node-columns takes {', '.join(NODE_ROLES)}, not {min(odd)!r}")
+        if self.count_rows and self.flow_column:
+            raise InputError("give either --count-rows or --flow-column, not both")
+
+
+def _listed(given: object, separator: str = "\0") -> list[str]:
+    if isinstance(given, Mapping):
+        return [f"{name}={value}" for name, value in given.items()]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(map(str, given))
+    return [] if given is None else str(given).split(separator)
+
+
+def _settings(flag: str, form: str, texts: list[str]) -> list[tuple[str, str]]:
+    if odd := [text for text in texts if "=" not in text[1:]]:
+        raise InputError(f"{flag} must be {form}, not {odd[0]!r}")
+    return [(name.strip(), value.strip()) for name, value in (x.split("=", 1) for x in texts)]
 
 
 def check_amount(flag: str, value: object) -> float:

@@ -3,27 +3,28 @@
 import math
 import os
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Real
-
-import numpy as np
 
 from hubnet_reference.errors import InputError
 
 from .._model.names import quote
 from .._model.rules import Amounts
+from .book.book import Book
 from .dataset import Dataset
-from .files import is_file, read_amounts
+from .formats.opening import is_file, open_tables
 from .options import Options, Table, check_amount
-from .table.amounts import PLURALS, What
+from .parse.amounts import PLURALS, What, amounts_in_grid, amounts_in_text, in_order
 
 
 def fixed_costs(data: Dataset, options: Options, n: int, notes: list[str]) -> Amounts | None:
     if options.fixed_cost is not None:
         return _given(options.fixed_cost, "fixed cost", data, options, n, notes)
-    if data.fixed_costs is None:
+    found = data.table.fixed_costs(notes) if data.table else None
+    if (found := data.fixed_costs if found is None else found) is None:
         return None
     notes.append("fixed costs: one for each node (file)")
-    return data.fixed_costs[:n]
+    return found[:n]
 
 
 def capacities(data: Dataset, options: Options, n: int, notes: list[str]) -> Amounts | None:
@@ -70,14 +71,15 @@ def _given(
             )
         notes.append(f"{plural}: the column {quote(given)} ({flag})")
         return column[:n]
-    name = str(given) if is_file(given) else f"the table of {plural}"
-    amounts, labels = read_amounts(given, what, name, options, notes), data.labels
-    if options.extra_places and amounts.labels.n > labels.n:
-        amounts = amounts.among(labels)
-    if amounts.labels.n not in (n, labels.n):
-        has_more = amounts.labels.n > labels.n and amounts.labels.namings and labels.namings
-        hint = "; give --extra-places drop to pass over the others" if has_more else ""
-        raise InputError(f"{name} has {amounts.labels.n} {plural} for {n} nodes{hint}")
-    values = amounts.ordered_as(labels.take(np.arange(amounts.labels.n)), notes)
-    notes.append(f"{plural}: from {name} ({flag})")
-    return values[:n]
+    tables = open_tables(given, f"the table of {plural}", options)
+    notes += tables.notes
+    if not (is_file(given) and str(given) == str(options.node_table)):
+        options = replace(options, node_columns=None)
+    if tables.text is not None:
+        amounts = amounts_in_text(tables.name, tables.text, what, data.labels, options, notes)
+    else:
+        grid = Book(tables, options, notes).amounts_grid(what)
+        amounts = amounts_in_grid(grid, what, data.labels, options, notes)
+    notes.append(f"{plural}: from {tables.name} ({flag})")
+    may_have_more = bool(options.extra_places or data.dropped)
+    return in_order(amounts, what, data.labels, n, notes, may_have_more=may_have_more)

@@ -15,10 +15,11 @@ from .._model.names import Nodes
 from .._model.problem import Data, Origin, Problem
 from .._model.rules import Amounts, Rules, amounts
 from . import per_node
-from .candidates import each_candidate, find_candidates
-from .dataset import Dataset, Doubt
+from .candidates import find_candidates
+from .dataset import Dataset
 from .doubts import doubt_scale, doubt_trailer, doubt_zeros
-from .files import read_dataset
+from .inputs import read_dataset
+from .notes import Doubt, Need, needing
 from .options import Options, Table
 
 _LATE = {option.name for option in fields(Options) if option.metadata.get("late")}
@@ -51,25 +52,8 @@ def read(
     Every keyword is the flag of `hubnet solve` with that name. `layout` takes the flags that say
     where things are and how to read them, such as `node_table`, `repeats` and `no_route`.
     """
-    return Source(
-        file,
-        flows=flows,
-        distances=distances,
-        nodes=nodes,
-        normalize=normalize,
-        distance_scale=distance_scale,
-        alpha=alpha,
-        collect=collect,
-        distribute=distribute,
-        fixed_cost=fixed_cost,
-        hubs=hubs,
-        require=require,
-        forbid=forbid,
-        candidates=candidates,
-        capacity=capacity,
-        capacitated=capacitated,
-        **layout,
-    ).problem()
+    given = dict(locals())  # which are just the arguments
+    return Source(**given.pop("layout"), **given).problem()
 
 
 class Source:
@@ -79,8 +63,11 @@ class Source:
         self, file: Table | Dataset = None, require: Nodes = (), forbid: Nodes = (), **options: Any
     ) -> None:
         self._require, self._forbid = _reusable(require), _reusable(forbid)
-        self._options = Options(**options | {"candidates": _reusable(options.get("candidates"))})
-        self._data = file if isinstance(file, Dataset) else read_dataset(file, self._options)
+        self._options = Options(**{name: _reusable(value) for name, value in options.items()})
+        with needing(notes := list[str]()):
+            self._data = (
+                file if isinstance(file, Dataset) else read_dataset(file, self._options, notes)
+            )
 
     def problem(self, *, to_solve: bool = True, **changes: Any) -> Problem:
         """The problem, with any of the `late` options changed.
@@ -91,15 +78,16 @@ class Source:
             raise TypeError(f"{min(early)} cannot change once the files are read")
         options, data = replace(self._options, **changes), self._data
         notes = list(data.notes)
-        n = _node_count(data, options, notes)
-        fixed_costs = per_node.fixed_costs(data, options, n, notes)
-        capacities = per_node.capacities(data, options, n, notes)
-        divisor = _flow_divisor(data.flows[:n, :n], options, notes)
-        distances = _distances(data, options, n, fixed_costs, notes)
-        priced = fixed_costs is not None
-        is_free = not (to_solve or priced or options.hubs or data.hubs)
-        factors = _factors(data, options, notes)
-        hubs = None if is_free else _hubs(data, options, n, priced, notes)
+        with needing(notes, last=True):
+            n = _node_count(data, options, notes)
+            fixed_costs = per_node.fixed_costs(data, options, n, notes)
+            capacities = per_node.capacities(data, options, n, notes)
+            divisor = _flow_divisor(data.flows[:n, :n], options, notes)
+            distances = _distances(data, options, n, fixed_costs, notes)
+            factors = _factors(data, options, notes)
+            priced = fixed_costs is not None
+            is_free = not (to_solve or priced or options.hubs or data.hubs)
+            hubs = None if is_free else _hubs(data, options, n, priced, notes)
         rules = Rules(
             fixed_cost=amounts("fixed cost", fixed_costs),
             capacity=amounts("capacity", capacities),
@@ -115,15 +103,15 @@ class Source:
                 forbidden=rules.forbidden(n),
                 banned=np.isinf(data.distances[:n, :n]) if options.no_route else None,
             )
-        if data.table:
-            named = (*each_candidate(options.candidates), options.fixed_cost, options.capacity)
-            headings = [x for x in named if isinstance(x, str)]
-            notes += data.table.describe(headings, capacitated=options.capacitated)
+        notes += data.table.describe(options) if data.table else []
+        directory = data.directory(n)
+        for nodes in self._require, self._forbid:
+            directory.check_dropped(nodes, integers=True)
         understood = tuple(note for note in notes if not isinstance(note, Doubt))
         return Problem.assemble(
             numbers,
             rules,
-            data.directory(n),
+            directory,
             Origin(understood, _warnings(notes, options), divisor, self.problem),
             coordinates=None if data.coordinates is None else data.coordinates[:n],
             geographic=data.geographic,
@@ -133,7 +121,7 @@ class Source:
 
 
 def _reusable(nodes: Any) -> Any:
-    """Each problem goes through a list of nodes again, which would find an iterator empty."""
+    """Each problem goes through a list again, and would find an iterator empty."""
     return list(nodes) if isinstance(nodes, Iterator) else nodes
 
 
@@ -154,6 +142,8 @@ def _node_count(data: Dataset, options: Options, notes: list[str]) -> int:
 
 
 def _flow_divisor(flows: Floats, options: Options, notes: list[str]) -> float:
+    if len(flows) > 1 and not flows.any():
+        notes.append(Doubt("Every flow is 0; check which column or file gives them."))
     if not options.normalize:
         return 1.0
     with np.errstate(over="ignore"):
@@ -175,10 +165,13 @@ def _distances(
         scale, origin = 1, "default"
     notes.append(f"distance scale {scale:g} ({origin})")
     distances = data.distances[:n, :n]
+    roads = distances[np.isfinite(distances)]
+    if len(roads) > n and not roads.any():
+        raise InputError("every distance is 0; check which file or column gives the distances")
     notes += doubt_zeros(distances, data.labels)
     if options.distance_scale is None:
         notes += doubt_scale(data, fixed_costs if isinstance(fixed_costs, np.ndarray) else None)
-    if options.fixed_cost is None and not any("--trailer" in note for note in notes):
+    if options.fixed_cost is None:
         notes += doubt_trailer(data, scale)
     if (
         options.no_route == "detour"
@@ -216,7 +209,8 @@ def _factors(data: Dataset, options: Options, notes: list[str]) -> dict[str, Any
         elif name in data.named_factors:
             factors[name], origin = data.named_factors[name], "file"
         elif name == "alpha":
-            raise InputError("the data give no transfer factor α; give --alpha")
+            notes.append(Need("the data give no transfer factor α; give --alpha"))
+            return {}
         else:
             factors[name], origin = 1.0, "default"
         said.append(f"{letter} = {factors[name]:g} ({origin})")
@@ -240,9 +234,9 @@ def _hubs(data: Dataset, options: Options, n: int, priced: bool, notes: list[str
         return None
     hubs, origin = (options.hubs, "--hubs") if options.hubs else (data.hubs, "file")
     if hubs is None:
-        raise InputError(
-            "the data give neither fixed costs nor a number of hubs; give --fixed-cost or --hubs"
-        )
+        fault = "the data give neither fixed costs nor a number of hubs"
+        notes.append(Need(f"{fault}; give --fixed-cost or --hubs"))
+        return None
     if hubs > n:
         raise InputError(f"cannot have {hubs} hubs ({origin}) among {n} nodes; lower --hubs")
     notes.append(f"hubs: exactly {hubs} ({origin})")

@@ -20,26 +20,27 @@ _ALONE = "A matrix or a table by itself goes after --flows or --distances"
 _TABLES = f"{_CUT} {_ALONE}"
 
 
-def choose(stream: Stream, options: Options) -> Reading:
+def fitting(stream: Stream, options: Options) -> list[Reading]:
+    """The layouts that the numbers can have. It has none if they are no benchmark."""
+    return [x for x in _counted(stream, options) if not _objection(stream, x, options)]
+
+
+def _counted(stream: Stream, options: Options) -> list[Reading]:
+    found = readings(stream.values, options.header) if len(stream.values) else ()
+    return [x for x in found if options.layout in (None, x.layout) and not stream.fault]
+
+
+def choose(stream: Stream, fits: list[Reading], options: Options) -> Reading:
     values = stream.values
-    if not len(values):
-        raise InputError(f"{stream.name} has no lines of numbers. {_ALONE}")
-    counted = [
-        reading
-        for reading in readings(values, options.header)
-        if options.layout in (None, reading.layout)
-    ]
-    fits = [reading for reading in counted if not _objection(stream, reading, options)]
     if not fits:
-        raise _diagnose(stream, counted, options)
+        raise stream.fault or _diagnose(stream, options)
 
     def prefer(test: Callable[[Reading], bool]) -> None:
         if len(fits) > 1:
             fits[:] = list(filter(test, fits)) or fits
 
-    prefer(
-        lambda r: r.layout in ("rows", "sections")
-    )  # a full set of node numbers cannot be there by chance
+    # A full set of node numbers cannot be there by chance.
+    prefer(lambda r: r.layout in ("rows", "sections"))
     prefer(lambda r: stream.opens_with_line(r.header))
     prefer(lambda r: (r.settings(values)[0] or 0) <= r.n)
     prefer(lambda r: (factors := r.settings(values)[1]) is None or factors.alpha <= 1)
@@ -72,6 +73,10 @@ def _objection(stream: Stream, reading: Reading, options: Options) -> InputError
     boundaries = reading.boundaries()
     for remark in stream.remarks:
         if remark.stray and remark.at not in boundaries:
+            return stream.slip(remark)
+    # A mistyped line of settings or costs passes for prose, and the rest may still fit.
+    for remark, following in zip(stream.remarks, [*stream.remarks[1:], None], strict=False):
+        if remark.suspect and not (remark.at == 0 and following and following.at == 0):
             return stream.slip(remark)
     if reading.layout != "coordinates":
         if all(block.diagonal().any() for block in reading.blocks):
@@ -126,12 +131,13 @@ def _opens_as_rows(body: Floats, width: int) -> bool:
     return i in (0, 1) and j - i in (0, 1) and (next_i, next_j) == (i, j + 1)
 
 
-def _diagnose(stream: Stream, counted: list[Reading], options: Options) -> InputError:
-    count = len(stream.values)
+def _diagnose(stream: Stream, options: Options) -> InputError:
+    if not (count := len(stream.values)):
+        return InputError(f"{stream.name} has no lines of numbers. {_ALONE}")
     for remark in stream.remarks:
         if remark.suspect and remark.at:
             return stream.slip(remark)
-    for reading in counted:
+    for reading in _counted(stream, options):
         if objection := _objection(stream, reading, options):
             return objection
     strays = [remark for remark in stream.remarks if remark.stray]

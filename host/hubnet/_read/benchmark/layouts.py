@@ -9,7 +9,7 @@ import numpy as np
 
 from hubnet_reference.problem import MAX_NODES, Floats
 
-from ..dataset import Factors
+from ..dataset import AP_FACTORS, Factors
 
 HEADERS = {0: "", 1: "n", 2: "n p", 3: "n p α", 5: "n p α χ δ"}
 BODIES = {
@@ -58,6 +58,9 @@ class Reading:
             return (given[0] if given else None), None
         p, alpha, collect, distribute = [*given, 1.0, 1.0][:4]
         return p, Factors(collect, alpha, distribute)
+
+    def is_australia_post(self, values: Floats) -> bool:
+        return self.trailer.factors and self.settings(values)[1] == AP_FACTORS
 
     def is_known(self, values: Floats) -> bool:
         """Whether the header is one whose numbers we know the meaning of."""

@@ -6,7 +6,7 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
 from ..._model.roads import close_gaps
-from ..dataset import AP_FACTORS, Dataset, Doubt, Places, check_degrees
+from ..dataset import Dataset, Places
 from ..doubts import doubt_places
 from ..labels import Labels
 from ..likeness import find_distances
@@ -17,13 +17,14 @@ from .layouts import Reading
 from .stream import INFINITE, Stream, describe
 
 
-def read_benchmark(stream: Stream, options: Options, notes: list[str]) -> Dataset:
-    if options.flow_column or options.distance_column:
-        flag = options.column("flows" if options.flow_column else "distances")[0]
-        raise InputError(f"{flag} needs a table headed from and to, and {stream.name} is not one")
-    reading = choose(stream, options)
+def read_benchmark(
+    stream: Stream, fits: list[Reading], options: Options, notes: list[str]
+) -> Dataset:
+    reading = choose(stream, fits, options)
     values, name = stream.values, stream.name
-    _check_values(stream, reading)
+    stream.check_not_negative(0, reading.header)
+    signed = reading.second if reading.layout == "coordinates" else reading.header
+    stream.check_not_negative(signed, len(values))
     lists: tuple[str, ...] = ("fixed costs", "capacities")
     if reading.trailer.lists == 1 and options.trailer == "capacities":
         lists = lists[::-1]
@@ -37,8 +38,7 @@ def read_benchmark(stream: Stream, options: Options, notes: list[str]) -> Datase
     data.hubs = int(p) if p else None
     if factors and any(factors):
         data.factors = factors
-        data.australia_post = reading.trailer.factors and factors == AP_FACTORS
-        data.australia_post &= not data.geographic  # whose distances are in km already
+        data.australia_post = reading.is_australia_post(values) and not data.geographic
     elif factors:
         notes.append("ignored: the file's factors, which are all zero")
     rows = dict(zip(lists, values[reading.costs_start :].reshape(-1, reading.n), strict=False))
@@ -47,7 +47,8 @@ def read_benchmark(stream: Stream, options: Options, notes: list[str]) -> Datase
         data.capacities = rows["capacities"].copy
     data.has_trailer = len(rows) == 1
     if data.has_trailer and not options.trailer:
-        _hear_heading(stream, reading, data, notes)
+        said = " ".join(r.text.lower() for r in stream.remarks if r.at == reading.costs_start)
+        data.lone_trailer, data.capacity_heading = "cost" not in said, "capa" in said
     if prose := [r for r in stream.remarks if len(words(r.text)) > 1 or not role(r.text)]:
         notes.append(f"ignored: {describe(prose)}")
     data.notes = notes
@@ -61,9 +62,8 @@ def _from_coordinates(
     points, flows = reading.blocks
     places = Places(points[:, ::-1] if options.geographic else points, options.geographic)
     width = (reading.second - reading.header) // reading.n
-    for axis, values in zip(("latitude", "longitude") * options.geographic, points.T, strict=False):
-        hint = "; --geographic takes the latitude first"
-        check_degrees(axis, values, lambda i: stream.where(reading.header + i * width), hint)
+    hint = "; --geographic takes the latitude first"
+    places.checked(lambda node, _: stream.where(reading.header + node * width), hint)
     notes += doubt_places(places, labels, "they are latitude, then longitude")
     return Dataset(
         flows=flows,
@@ -103,31 +103,6 @@ def _counts_from_zero(values: Floats, reading: Reading) -> bool:
         return reading.second - reading.header == 3 * reading.n and body[0] == 0
     width = {"rows": 4, "sections": 3}.get(reading.layout)
     return width is not None and body[::width].min() == 0
-
-
-def _hear_heading(stream: Stream, reading: Reading, data: Dataset, notes: list[str]) -> None:
-    """A lone last row is read as hub costs whatever its heading says, with a warning."""
-    said = " ".join(r.text.lower() for r in stream.remarks if r.at == reading.costs_start)
-    data.lone_trailer = "cost" not in said
-    if "capa" in said and data.lone_trailer:
-        notes.append(
-            Doubt(
-                f"The last {reading.n} numbers of {stream.name} are charged as hub costs, but are "
-                "headed as capacities; give --trailer capacities, or --trailer costs.",
-                settled_by="fixed_cost",
-            )
-        )
-
-
-def _check_values(stream: Stream, reading: Reading) -> None:
-    # A mistyped line of settings or costs passes for prose, and the rest may still fit.
-    for remark, following in zip(stream.remarks, [*stream.remarks[1:], None], strict=False):
-        amid_prose = remark.at == 0 and following is not None and following.at == 0
-        if remark.suspect and not amid_prose:
-            raise stream.slip(remark)
-    signed = reading.second if reading.layout == "coordinates" else reading.header
-    stream.check_not_negative(0, reading.header)
-    stream.check_not_negative(signed, len(stream.values))
 
 
 def _find_distances(

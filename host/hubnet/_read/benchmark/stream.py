@@ -55,11 +55,16 @@ class Stream:
         self.name, self._is_infinite = name, is_infinite
         self._text = text
         self._commas_separate = _commas_separate(text[:CHUNK])
-        self._mark = decimal or self._decimal_mark()
+        self._mark, doubtful = (decimal, "") if decimal else self._decimal_mark()
+        # Why the text can be no run of numbers. It may still be a table or a model.
+        self.fault = notation.doubtful_mark(name, doubtful) if doubtful else None
         self.remarks: list[Remark] = []
         self._prose = 0  # characters in the remarks
         self._pieces: list[_Piece] = []
-        self.values = self._read()
+        try:
+            self.values = self._read()
+        except InputError as limit:
+            self.values, self.fault = np.zeros(0), limit
 
     def line(self, index: int) -> int:
         """The line of a number. It is worked out on demand, to keep the first pass quick."""
@@ -100,13 +105,13 @@ class Stream:
             index = start + int(negative.argmax())
             raise InputError(f"{self.where(index)}: {self.values[index]:g} is negative")
 
-    def _decimal_mark(self) -> str:
+    def _decimal_mark(self) -> tuple[str, str]:
         text = self._text
-        if "." not in text and "," not in text:
-            return "point"
-        batches = (self._split(text[start:end]) for start, end in _spans(text))
         usual = "\t" not in text and text.count(";") < 8
-        return notation.decimal_mark(self.name, batches, point_is_usual=usual)
+        if "," not in text and (usual or "." not in text):
+            return "point", ""
+        batches = (self._split(text[start:end]) for start, end in _spans(text))
+        return notation.decimal_mark(batches, point_is_usual=usual)
 
     def _split(self, text: str) -> list[str]:
         if not text.isascii() or "'" in text:

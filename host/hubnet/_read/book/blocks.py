@@ -9,11 +9,11 @@ import numpy as np
 from hubnet_reference.problem import Ints
 
 from ..._model.names import quote
+from ..layout.ends import find_header
+from ..layout.margins import cut_bottom, heads_a_matrix
+from ..layout.nodes import is_node_table
 from ..table.grid import ALL, Grid
-from ..table.headings import LABELS, kind_of, list_kind
-from ..table.margins import cut_bottom, heads_a_matrix
-from ..table.nodes import is_node_table
-from ..table.records import find_header
+from ..text.headings import LABELS, kind_of, list_kind
 from ..text.words import TOTALS, is_no_value, role, words
 
 _MOST_BLOCKS = 12
@@ -27,7 +27,7 @@ class Block(NamedTuple):
 
 def split(grid: Grid) -> list[Block]:
     """Two or more tables, parted by empty lines or by captions; or none, if it is just one."""
-    for pieces in _side_by_side(grid), *_stacked(grid):
+    for pieces in () if grid.stated.flags else (_side_by_side(grid), *_stacked(grid)):
         blocks = [_captioned(piece) for piece in pieces]
         tables = [block for block in blocks if _is_table(block.grid)]
         lists = [b for b in blocks if list_kind(b.caption) and min(b.grid.values.shape) <= 2]
@@ -116,23 +116,6 @@ def _is_table(grid: Grid) -> bool:
         return True
     numbers = ~np.isnan(grid.with_infinite(is_no_value).values)
     return numbers.any(axis=0).sum() == numbers.any(axis=1).sum() > 1
-
-
-class Blocks:
-    """The tables of one text file. It offers what a workbook does, with a table for each sheet."""
-
-    noun = "table"
-
-    def __init__(self, name: str, blocks: list[Block]) -> None:
-        self.name, self._blocks = name, titled("", blocks)
-        self.titles = list(self._blocks)
-        self.visible = [title for title, block in self._blocks.items() if not block.is_stray]
-        self.notes: list[str] = []
-
-    def grid(self, title: str) -> Grid:
-        return self._blocks[title].grid
-
-    look = grid
 
 
 def titled(prefix: str, blocks: list[Block]) -> dict[str, Block]:

@@ -1,7 +1,6 @@
 """Which of several tables holds what. They are called sheets here, whatever they came from."""
 
 from collections.abc import Iterable
-from typing import Protocol
 
 import numpy as np
 
@@ -9,29 +8,17 @@ from hubnet_reference.errors import InputError
 
 from ..._model.names import quote
 from .. import limits
+from ..formats.tables import Tables
+from ..layout.ends import find_header
+from ..layout.nodes import is_node_table
+from ..layout.records import has_column
 from ..table.grid import Grid
-from ..table.headings import list_kind
-from ..table.nodes import is_node_table
-from ..table.records import find_header, value_columns
+from ..text.headings import list_kind
 from ..text.notation import is_number
 from ..text.words import ROLE_WORDS, Role, role, words
 from .blocks import split, titled
 
-_MOST_SHEETS = 200
 _HEAD_ROWS = 30
-
-
-class Tables(Protocol):
-    """A workbook, a model's parameters, or the tables of one text file."""
-
-    name: str
-    noun: str  # what one table is called
-    titles: list[str]
-    visible: list[str]
-    notes: list[str]
-
-    def grid(self, title: str) -> Grid: ...
-    def look(self, title: str) -> Grid | None: ...
 
 
 class Sheets:
@@ -42,11 +29,12 @@ class Sheets:
         """
         self.book, self._hint = book, hint
         self._blocks: dict[str, tuple[str, Grid]] = {}  # each with the title of its sheet
-        self._faults: dict[str, InputError] = {}
-        self._shapes: dict[str, tuple[int, ...]] = {}
-        heads = self._look([t for t in book.titles if t in book.visible or t == hint])
-        self.titles = [part for title in book.titles for part in self._parts(title)]
-        if hint and not _having(self.titles, words(hint)):
+        self.faults: dict[str, InputError] = {}
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        heads = self._look([t for t in book.grids if t not in book.hidden or t == hint])
+        self.titles = [part for title in book.grids for part in self._parts(title)]
+        self.is_plain = self.titles == [""]  # it is one table, which holds whatever is asked of it
+        if hint and not (self.is_plain or _having(self.titles, words(hint))):
             raise self._no_such("--sheet", hint)
         self.scalars = {t: h.values.item() for t, h in heads.items() if h.values.shape == (1, 1)}
         self._lists = {t: kind for t, h in heads.items() if (kind := self._list_kind(t, h))}
@@ -61,16 +49,13 @@ class Sheets:
             self._heads = {t: head for t, head in self._heads.items() if t not in self.scalars}
 
     def grid(self, title: str) -> Grid:
-        sheet, block = self._blocks.get(title, (title, None))
-        whole = self.book.grid(sheet)  # which refuses a decimal mark that is in doubt
-        return block or whole
-
-    def shape(self, title: str) -> tuple[int, ...]:
-        return self._shapes[title]
+        return self._blocks[title][1] if title in self._blocks else self.book.grids[title]()
 
     def named(self, flag: str, title: str, wanted: Role | None = None) -> list[str]:
         """The sheet with this title; or of the tables on it, those that may be what is wanted."""
-        titles = list(dict.fromkeys(self.book.titles + self.titles))
+        if self.is_plain:
+            return [""]
+        titles = list(dict.fromkeys([*self.book.grids, *self.titles]))
         close = [title] if title in titles else [t for t in titles if words(t) == words(title)]
         if len(close) != 1:
             raise self._no_such(flag, title)
@@ -82,8 +67,10 @@ class Sheets:
 
     def matrices(self, wanted: Role, beside: str | None = None) -> list[str]:
         """The sheets that may hold this; `beside` is the sheet of the other matrix, if known."""
+        if self.is_plain:
+            return [""]
         titles = list(self._heads)
-        for title, fault in self._faults.items():
+        for title, fault in self.faults.items():
             if role(title, loosely=False) == wanted and _having([title], words(self._hint or "")):
                 raise fault
         hinted = _having(titles, words(self._hint)) if self._hint else []
@@ -93,17 +80,17 @@ class Sheets:
             hinted = titles = on_sheet
         if len(hinted) == 1 and self._role(hinted[0]) in (wanted, None) and hinted[0] != beside:
             return hinted
-        if beside in self._blocks:
+        if self._sheet_of(beside):
             titles = [t for t in titles if self._sheet_of(t) == self._sheet_of(beside)]
         unnamed = [t for t in titles if self._role(t) is None and t != beside]
         tiers = (
             [t for t in titles if self._role(t, loosely=False) == wanted],
             [t for t in titles if self._role(t) == wanted],
-            [t for t in titles if value_columns(self._heads[t], wanted)],
+            [t for t in titles if has_column(self._heads[t], wanted)],
             [t for t in unnamed if role(self._heads[t].text(0, 0)) == wanted],
             [t for t in unnamed if min(self._heads[t].values.shape) > 1] or unnamed,
         )
-        if beside in self._blocks:
+        if self._sheet_of(beside):
             return next(filter(None, tiers), [])
         # A sheet of the same instance beats a better-named sheet of another.
         stems = [_stem(title) for title in (self._hint, beside) if title]
@@ -134,7 +121,7 @@ class Sheets:
 
     def only(self) -> str | None:
         """The hinted sheet, or the only one."""
-        titles = [self._hint] if self._hint in self.book.titles else self.book.visible
+        titles = [self._hint] if self._hint in self.book.grids else self.book.visible
         return titles[0] if len(titles) == 1 else None
 
     def undecided(self, what: str, titles: list[str], flag: str) -> InputError:
@@ -142,31 +129,29 @@ class Sheets:
         if titles:
             place = "on sheet" if noun == "sheet" else f"the {noun}"
             return InputError(f"{name}: the {what} could be {place} {listed(titles)}; give {flag}")
-        return next(iter(self._faults.values()), None) or InputError(
+        return next(iter(self.faults.values()), None) or InputError(
             f"{name}: no {noun} seems to hold the {what}; give {flag}. "
             f"Its {noun}s are {listed(self.titles)}"
         )
 
     def _look(self, titles: list[str]) -> dict[str, Grid]:
         """The top of each table. A fault in a sheet is kept until that sheet is wanted."""
-        if len(titles) > _MOST_SHEETS:
-            raise InputError(f"{self.book.name} has too many sheets: the limit is {_MOST_SHEETS}")
+        limits.check_count(self.book.name, len(titles), limits.MAX_SHEETS, "sheets")
         heads, cells = {}, 0
         for title in titles:
             try:
-                grid = self.book.look(title)
+                grid = self.book.grids[title]()
             except InputError as error:
-                self._faults[title] = error
+                self.faults[title] = error
                 continue
-            if grid is not None:
-                cells += grid.values.size
-                limits.check_count(self.book.name, cells, limits.MAX_CELLS, "cells")
-                blocks = titled(f"{title}: ", split(grid))
-                self._blocks |= {name: (title, block.grid) for name, block in blocks.items()}
-                tables = {name: block.grid for name, block in blocks.items() if not block.is_stray}
-                for name, table in (tables or {title: grid}).items():
-                    self._shapes[name] = table.values.shape
-                    heads[name] = table.part(slice(_HEAD_ROWS)).trimmed()
+            cells += grid.values.size
+            limits.check_count(self.book.name, cells, limits.MAX_CELLS, "cells")
+            blocks = titled(f"{title}: " * bool(title), split(grid))
+            self._blocks |= {name: (title, block.grid) for name, block in blocks.items()}
+            tables = {name: block.grid for name, block in blocks.items() if not block.is_stray}
+            for name, table in (tables or {title: grid}).items():
+                self.shapes[name] = table.values.shape
+                heads[name] = table.part(slice(_HEAD_ROWS)).trimmed()
         return heads
 
     def _parts(self, title: str) -> list[str]:

@@ -5,7 +5,7 @@ Its cells are held as arrays, and remember where each was.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats, Ints
 
+from ..options import Options
 from ..text import notation
 
 Mask = NDArray[np.bool_]
@@ -20,12 +21,14 @@ Codes = NDArray[np.int32]
 Part = slice | Ints | Mask | list[int]
 Kind = Literal["text", "sheet", "frame", "parameter"]  # which decides how a cell's place is worded
 ALL = slice(None)
-ANY_COLUMN = -1
-SAVE_FORMULAS = "open the workbook in a spreadsheet program, let it calculate, and save it"
 
 
-class UnsavedFormulaError(InputError):
-    """A cell that we need has a formula, and the workbook does not say what it comes to."""
+class Stated(NamedTuple):
+    """What a format itself says of a table's layout, so that it need not be detected."""
+
+    flags: Mapping[str, Any] = {}  # as if the user had given them
+    points: Floats | None = None  # the longitude and latitude of each row
+    first_through: int | None = None  # its roads are one-way, and lead through no lower node
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Grid:
     lines: Ints
     columns: Ints
     currencies: Mapping[int, set[str]] = field(default_factory=dict)  # the signs in each column
+    doubtful: Mapping[int, str] = field(default_factory=dict)  # a cell whose decimal mark is unsure
+    stated: Stated = field(default_factory=Stated)
     unsaved: frozenset[tuple[int, int]] = frozenset()  # line and column of formulas with no value
 
     @property
@@ -48,6 +53,11 @@ class Grid:
     @property
     def width(self) -> int:
         return len(self.columns)
+
+    def options(self, given: Options) -> Options:
+        """The user's flags, and for the rest those that the format states."""
+        unset = {k: v for k, v in self.stated.flags.items() if getattr(given, k) is None}
+        return replace(given, **unset)
 
     def filled(self) -> Mask:
         return (self.codes > 0) | ~np.isnan(self.values)
@@ -70,8 +80,11 @@ class Grid:
 
     def having(self, test: Callable[[str], bool]) -> Mask:
         """The cells whose text passes the test."""
-        passing = [code for code in np.unique(self.codes) if code and test(self.texts[code])]
-        return np.isin(self.codes, passing)
+        passing = np.zeros(len(self.texts), bool)
+        passing[self.codes] = True
+        used = np.flatnonzero(passing).tolist()
+        passing[used] = [code > 0 and test(self.texts[code]) for code in used]
+        return passing[self.codes]
 
     def with_infinite(self, test: Callable[[str], bool]) -> "Grid":
         """With the texts that pass the test as infinite numbers. As labels they read as before."""
@@ -98,30 +111,35 @@ class Grid:
 
     def names(self) -> tuple[str, ...]:
         """The cells of a single row or column of labels."""
-        self.check_named()
+        self.check_saved()
+        for row, column in np.argwhere(~self.filled())[:1]:
+            raise InputError(f"{self.where(row, column)}: a node has no name or number")
         return tuple(self.text(row, column) for row, column in np.ndindex(self.values.shape))
 
-    def check_named(self) -> None:
-        self._check_saved()
-        filled = self.filled()
-        if not filled.all():
-            where = self.where(*divmod(int(filled.argmin()), self.width))
-            raise InputError(f"{where}: a node has no name or number")
-
-    def numbers(self, *, signed: bool = False, blanks: bool = False) -> Floats:
-        """A copy of the values; with `blanks`, NaN stands for an empty cell."""
-        self._check_saved()
-        self._check_currency()
+    def numbers(
+        self, used: Mask | bool = True, *, signed: bool = False, blanks: bool = False
+    ) -> Floats:
+        """A copy of the values. NaN stands for a bad cell that is not `used`, and for `blanks`."""
+        self.check_saved()
+        columns = self.columns.tolist()
+        for column in sorted(self.doubtful.keys() & columns):
+            raise notation.doubtful_mark(self.source, self.doubtful[column])
+        if len(signs := {sign for c in columns for sign in self.currencies.get(c, ())}) > 1:
+            raise notation.mixed_currencies(self.source, sorted(signs))
         bad = self.codes > 0 if blanks else np.isnan(self.values)
         if not signed:
             bad |= self.values < 0
-        if not bad.any():
-            return self.values.copy()
-        row, column = divmod(int(bad.argmax()), self.width)
-        where, text = self.where(row, column), self.text(row, column)
-        if self.codes[row, column]:
-            raise notation.not_a_number(where, text)
-        raise InputError(f"{where}: {text} is negative" if text else f"{where} is empty")
+        if not (faults := bad & used).any():
+            return np.where(bad, np.nan, self.values)
+        first, *others = (divmod(i, self.width) for i in np.flatnonzero(faults)[:4].tolist())
+        where, text = self.where(*first), self.text(*first)
+        fault = f"{where}: {text} is negative" if text else f"{where} is empty"
+        if self.codes[first]:
+            fault = str(notation.not_a_number(where, text))
+        if others:
+            shown = "; ".join(self.where(*at).removeprefix(f"{self.source}, ") for at in others)
+            fault += f" ({faults.sum():,} cells are at fault; the next: {shown})"
+        raise InputError(fault)
 
     def where(self, row: int, column: int) -> str:
         line, place = int(self.lines[row]), int(self.columns[column]) + 1
@@ -129,7 +147,7 @@ class Grid:
             return f"{self.source}, cell {column_letters(place)}{line}"
         return f"{self.source}, {'line' if self.kind == 'text' else 'row'} {line}, column {place}"
 
-    def _check_saved(self) -> None:
+    def check_saved(self) -> None:
         """Such a cell looks empty, or 0, but it has a value that we cannot know."""
         if self.unsaved:
             rows = {line: row for row, line in enumerate(self.lines.tolist())}
@@ -137,15 +155,7 @@ class Grid:
             if cells := [
                 (rows[i], places[j]) for i, j in self.unsaved if i in rows and j in places
             ]:
-                raise UnsavedFormulaError(
-                    f"{self.where(*min(cells))} is a formula with no saved value; {SAVE_FORMULAS}"
-                )
-
-    def _check_currency(self) -> None:
-        columns = {ANY_COLUMN, *self.columns.tolist()} & self.currencies.keys()
-        signs = sorted({sign for column in columns for sign in self.currencies[column]})
-        if len(signs) > 1:
-            raise notation.mixed_currencies(self.source, signs)
+                raise InputError(f"{self.where(*min(cells))} is a formula with no saved value")
 
 
 def column_letters(place: int) -> str:

@@ -1,16 +1,12 @@
-"""From a path to bytes, and from bytes to text."""
+"""From bytes to text."""
 
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterator
-from pathlib import Path
 
 from hubnet_reference.errors import InputError
 
 from ..._model.names import quote
-from .. import limits
-from ..options import File
 
 CHUNK = 1 << 18
 
@@ -34,21 +30,6 @@ _ALPHABETS = (
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 
 
-def load(path: File) -> bytes:
-    try:
-        with Path(path).open("rb") as file:
-            limits.check_bytes(str(path), Path(path).stat().st_size, limits.MAX_FILE_BYTES)
-            data = bytearray()
-            while block := file.read(limits.MIB):  # a pipe does not know its size
-                data += block
-                limits.check_bytes(str(path), len(data), limits.MAX_FILE_BYTES)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if not data:
-        raise InputError(f"{path} is empty")
-    return bytes(data)
-
-
 def decode(name: str, data: bytes, encoding: str | None, notes: list[str]) -> str:
     """The file's text, with every line ended by a bare line feed."""
     marked = next((codec for bom, codec in _BOMS.items() if data.startswith(bom)), None)
@@ -65,16 +46,9 @@ def decode(name: str, data: bytes, encoding: str | None, notes: list[str]) -> st
         text = _decode_code_page(name, data, notes)
     _check_not_binary(name, text[:CHUNK])
     text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    if not re.search(r"\r[^\n]", text):  # as is usual, and much quicker
+        return text.replace("\r", "")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def chunks(text: str) -> Iterator[str]:
-    """The text in pieces of whole lines, so that its cells never all exist as strings at once."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + CHUNK) + 1 or len(text)
-        yield text[start:end]
-        start = end
 
 
 def _wide_codec(data: bytes) -> str | None:
@@ -88,7 +62,7 @@ def _wide_codec(data: bytes) -> str | None:
 
 def _check_not_binary(name: str, head: str) -> None:
     if re.search(r"[\x00-\x06\x0e-\x19]", head):
-        raise InputError(f"{name} is a binary file, neither text nor a workbook")
+        raise InputError(f"{name} is a binary file of no format that hubnet reads; save it as CSV")
 
 
 def _decode_code_page(name: str, data: bytes, notes: list[str]) -> str:

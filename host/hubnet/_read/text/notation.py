@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from operator import methodcaller
 
 import numpy as np
 
@@ -59,12 +60,12 @@ def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
-def decimal_mark(name: str, batches: Iterable[list[str]], *, point_is_usual: bool) -> str:
-    """The mark that the cells bear out. '1,5' and '1.234,5' settle it; '1,234' cannot.
+def decimal_mark(batches: Iterable[list[str]], *, point_is_usual: bool) -> tuple[str, str]:
+    """The mark that the cells bear out, and any cell that leaves it in doubt, as '1,234' does.
 
     Where `point_is_usual`, as among commas or blanks, '1.234' is not doubted.
     """
-    doubtful = None
+    doubtful = ""
     for batch in batches:
         votes = dict.fromkeys(_PATTERNS, 0)
         for cell in {cell.strip() for cell in batch if "." in cell or "," in cell}:
@@ -77,25 +78,26 @@ def decimal_mark(name: str, batches: Iterable[list[str]], *, point_is_usual: boo
             if sum(votes.values()) > 100:
                 break
         if any(votes.values()):
-            return max(votes, key=votes.__getitem__)
-    if doubtful:
-        raise InputError(
-            f"{name}: {quote(doubtful)} may be {doubtful.replace(',', '.')} or "
-            f"{re.sub('[.,]', '', doubtful)}; give --decimal point or --decimal comma"
-        )
-    return "point"
+            return max(votes, key=votes.__getitem__), ""
+    return "point", doubtful
 
 
-def parse_plain(cells: list[str], mark: str) -> Floats | None:
+def doubtful_mark(name: str, cell: str) -> InputError:
+    return InputError(
+        f"{name}: {quote(cell)} may be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}; "
+        "give --decimal point or --decimal comma"
+    )
+
+
+def parse_plain(cells: Sequence[str], mark: str) -> Floats | None:
     """The quick way, for cells that are all finite numbers with no thousands set apart."""
-    joined = "".join(cells)
-    if "_" in joined or (mark == "comma" and "." in joined):  # float() would take both
-        return None
-    if mark == "comma":
-        cells = [cell.replace(",", ".") for cell in cells]
+    plain = map(methodcaller("replace", ",", "."), cells) if mark == "comma" else cells
     try:
-        values = np.fromiter(map(float, cells), np.float64, len(cells))
+        values = np.fromiter(map(float, plain), np.float64, len(cells))
     except ValueError:
+        return None
+    joined = "".join(cells)
+    if "_" in joined or (mark == "comma" and "." in joined):  # float() takes both
         return None
     return values if np.isfinite(values).all() else None
 

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 Role = Literal["flows", "distances"]
 
-_ROLES: dict[Role, set[str]] = {
+ROLES: dict[Role, set[str]] = {
     "flows": {
         *("flow", "flows", "demand", "demands", "traffic", "trips", "passengers", "volume"),
         *("od", "w", "wij", "akis", "talep"),
@@ -14,24 +15,27 @@ _ROLES: dict[Role, set[str]] = {
     "distances": {"distance", "distances", "dist", "km", "miles", "dij", "mesafe", "uzaklik"},
 }
 # These mean distances only when nothing is called that outright.
-_LOOSE_DISTANCES = {"cost", "costs", "time", "times", "c", "cij", "d"}
-ROLE_WORDS = _ROLES["flows"] | _ROLES["distances"] | _LOOSE_DISTANCES
+LOOSE_DISTANCES = {"cost", "costs", "time", "times", "c", "cij", "d"}
+ROLE_WORDS = ROLES["flows"] | ROLES["distances"] | LOOSE_DISTANCES
 
 ORIGINS = {"from", "fromnode", "origin", "orig", "source", "src", "i", "o"}
 DESTINATIONS = {"to", "tonode", "destination", "dest", "dst", "target", "j", "d"}
 CORNER_WORDS = ORIGINS | DESTINATIONS | {"id", "node", "nodes", "no", "index", "code", "zip"}
+DATES = {"date", "day", "week", "month", "quarter", "year", "period", "timestamp", "tarih"}
 TOTALS = (["total"], ["totals"], ["sum"], ["grand", "total"], ["toplam"], ["genel", "toplam"])
 
-_UNKNOWN = {"nan", "na", "n/a", "n.a.", "n.a", "null", "none", "<na>"}
+_UNKNOWN = {"nan", "na", "n/a", "n.a.", "n.a", "null", "none", "<na>", "\\n"}
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
 _NO_ROUTE = _INFINITE | {"#n/a", "no route", "no road"}
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "candidate", "evet", "ja", "oui", "si", "sí"}
 _NO = {"no", "n", "false", "f", "0", "", "hayır", "hayir", "nein", "non"}
 
 
+@lru_cache(maxsize=1 << 14)
 def words(text: str) -> list[str]:
-    """Lower-case words without accents: 'FixedCost_2' gives fixed, cost and 2."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).replace("ı", "i")
+    """Lower-case words without accents: 'FixedTEUCost_2' gives fixed, teu, cost and 2."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text[:200])
+    spaced = spaced.replace("ı", "i")
     letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     return re.findall(r"[^\W\d_]+|\d+", "".join(letters).casefold())
 
@@ -39,8 +43,8 @@ def words(text: str) -> list[str]:
 def role(text: str, *, loosely: bool = True) -> Role | None:
     """What a heading says that it heads, if it says one thing."""
     found = set(words(text))
-    roles = [name for name, known in _ROLES.items() if found & known]
-    if not roles and loosely and found & _LOOSE_DISTANCES:
+    roles = [name for name, known in ROLES.items() if found & known]
+    if not roles and loosely and found & LOOSE_DISTANCES:
         return "distances"
     return roles[0] if len(roles) == 1 else None
 

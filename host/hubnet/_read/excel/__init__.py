@@ -1,1 +1,0 @@
-"""Workbooks, as grids: xlsx, xlsb, xls and ods."""

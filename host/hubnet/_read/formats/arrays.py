@@ -1,0 +1,101 @@
+"""Binary arrays and columns: numpy's npy, Parquet, and the matrices of Open Matrix (OMX)."""
+
+import io
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hubnet_reference.errors import InputError
+
+from ..._model.names import quote
+from .. import limits
+from ..table.grid import Grid, Stated
+from ..text.words import role
+from .frame import columns_grid, frame_grid
+from .tables import Tables, optional, reading
+
+
+def read_npy(name: str, data: bytes, decimal: str | None) -> Tables:
+    if b"|O" in data[: data.find(b"\n", 10)]:
+        raise InputError(
+            f"{name} holds pickled objects, and opening those can run any code; save an array of "
+            "numbers"
+        )
+    with reading(name, "npy file"):
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    limits.check_count(name, max(array.size, *array.shape, 0), limits.MAX_CELLS, "cells")
+    return Tables(name).add("", partial(frame_grid, name, array, decimal))
+
+
+def read_parquet(name: str, data: bytes, decimal: str | None) -> Tables:
+    parquet = optional("pyarrow.parquet", name, "a Parquet file")
+    with reading(name, "Parquet file"):
+        about = parquet.read_metadata(io.BytesIO(data))
+        groups = [about.row_group(i) for i in range(about.num_row_groups)]
+        rows = sum(group.num_rows for group in groups)
+        limits.check_count(name, rows * about.num_columns, limits.MAX_CELLS, "cells")
+        size = sum(group.total_byte_size for group in groups)
+        limits.check_bytes(f"{name}, once unpacked,", size, limits.MAX_UNPACKED_BYTES)
+        schema = about.schema.to_arrow_schema()
+        plain = [x.name for x in schema if not x.type.num_fields and "binary" not in str(x.type)]
+        # As a dictionary, a text that is repeated is held once.
+        table = parquet.ParquetFile(io.BytesIO(data), read_dictionary=plain).read(plain)
+        index = (schema.pandas_metadata or {}).get("index_columns", [])  # pandas saves them last
+        columns = [
+            ("" if heading.startswith("__index_level_") else heading, _cells(table[heading]))
+            for heading in sorted(plain, key=lambda heading: heading not in index)
+        ]
+    return Tables(name).add("", partial(columns_grid, name, columns, decimal))
+
+
+def _cells(column: Any) -> Any:
+    """Converting a whole column would load pandas, and turn integers beside a gap into floats."""
+    cells: list[Any] = []
+    for chunk in column.chunks:
+        if hasattr(chunk, "dictionary"):
+            texts = chunk.dictionary.to_pylist()
+            cells += [None if i is None else texts[i] for i in chunk.indices.to_pylist()]
+        else:
+            cells += chunk.to_pylist()
+    return np.fromiter(cells, object, len(cells))
+
+
+def read_omx(name: str, data: bytes, decimal: str | None) -> Tables:
+    h5py = optional("h5py", name, "an OMX file")
+
+    def arrays(group: str, dimensions: int) -> dict[str, Any]:
+        """Only those that the file itself holds, since HDF5 can point into any other file."""
+        inside: Any = file[group] if type(file.get(group, getlink=True)) is h5py.HardLink else {}
+        found = {x: inside[x] for x in inside if type(inside.get(x, getlink=True)) is h5py.HardLink}
+        return {
+            str(title): array
+            for title, array in found.items()
+            if getattr(array, "ndim", 0) == dimensions and not (array.external or array.is_virtual)
+        }
+
+    with reading(name, "OMX file"):
+        file = h5py.File(io.BytesIO(data))
+        matrices, lookups = arrays("data", 2), arrays("lookup", 1)
+        is_large = sum(math.prod(x.shape) for x in matrices.values()) > limits.MAX_CELLS
+    if not matrices:
+        raise InputError(f"{name} is an HDF5 file with no OMX matrix; save its table as CSV")
+    tables = Tables(name, "table", hidden={x for x in matrices if is_large and not role(x)})
+    for title, matrix in matrices.items():
+        tables.add(title, partial(_omx_grid, f"{name}, {quote(title)}", matrix, lookups))
+    return tables
+
+
+def _omx_grid(source: str, matrix: Any, lookups: dict[str, Any]) -> Grid:
+    """The zones are labelled by the first lookup that tells them all apart, or else numbered."""
+    n = max(matrix.shape)
+    limits.check_nodes(source, n)
+    with reading(source, "OMX matrix"):
+        lists = [x[()].tolist() for x in lookups.values() if len(x) == n and x.nbytes < limits.MIB]
+        zones = next((x for x in lists if len(set(x)) == n), range(1, n + 1))
+        zones = [x.decode(errors="replace") if isinstance(x, bytes) else x for x in zones]
+        values = matrix.astype(np.float64)[()].reshape(n, n)
+    columns = [("node", np.array(zones, object)), *zip(zones, values.T, strict=True)]
+    return replace(columns_grid(source, columns, "point"), stated=Stated({"layout": "labelled"}))

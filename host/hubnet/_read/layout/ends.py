@@ -1,0 +1,199 @@
+"""Whether a table is records, with a row for each pair or trip, and which columns are its ends."""
+
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from hubnet_reference.errors import InputError
+
+from ..._model.names import quote
+from ..notes import Need
+from ..options import Options
+from ..table.cells import MOST_FIELDS
+from ..table.grid import ALL, Grid
+from ..text.words import CORNER_WORDS, DATES, DESTINATIONS, ORIGINS, is_no_value, words
+from .columns import Columns, headed, is_place
+from .margins import MOST_TITLES, heads_a_matrix
+from .values import heads_values
+
+_FEW_COLUMNS = 12
+# Pairs of words that head the two ends only where the usual words do not.
+_OTHER_ENDS = (
+    {"sender", "shipper", "consignor", "pickup", "start", "origen", "von", "kaynak", "nereden"},
+    {"receiver", "recipient", "consignee", "delivery", "dropoff", "end", "destino", "nach"}
+    | {"hedef", "nereye"},
+)
+STARTS, STOPS = ORIGINS | _OTHER_ENDS[0], DESTINATIONS | _OTHER_ENDS[1]
+_NOT_AN_END = DATES | {
+    "lat",
+    "latitude",
+    "lon",
+    "long",
+    "lng",
+    "longitude",
+    "x",
+    "y",
+    "time",
+    "valid",
+}
+_WIDER_THAN_A_PLACE = {"country", "state", "region", "province"}
+_LONE_WORDS = {"source", "target", "dst"}  # which also head a table's origin, a goal or a time zone
+
+
+class Ends(NamedTuple):
+    start: int  # the first row of data
+    is_headed: bool
+    origin: int
+    destination: int
+    is_given: bool = False  # by --ends
+
+
+def find_header(grid: Grid) -> Ends | None:
+    """The ends, if some row heads a column of origins and one of destinations."""
+    if not 2 + (grid.height < 4) <= grid.width <= MOST_FIELDS:
+        return None
+    for row in np.flatnonzero(grid.codes[: grid.height - 1][:MOST_TITLES].any(axis=1)).tolist():
+        said = [words(text) for text in grid.row(row)]
+        if grid.width > 4 and all(len("".join(cell)) < 2 for cell in said):
+            continue  # nodes A, B, C …
+        cells = [set(x) if len(x) < 4 and _NOT_AN_END.isdisjoint(x) else set() for x in said]
+        # Names of places, above a square of numbers, may hold any word at all.
+        may_be_names = grid.height - row <= grid.width + 2 and not grid.codes[row + 1 :].any()
+        if grid.width > _FEW_COLUMNS:  # among so many headings a lone letter means nothing
+            cells = [x if len("".join(x)) > 1 and not may_be_names else set() for x in cells]
+        ends = _fittest(cells, ORIGINS, DESTINATIONS)
+        if not (ends or may_be_names or np.isfinite(grid.values[row]).any()):
+            ends = _fittest(cells, *_OTHER_ENDS)
+        if ends and not heads_a_matrix(grid, row):
+            return Ends(row + 1, True, *ends)
+    return None
+
+
+def _fittest(cells: list[set[str]], starts: set[str], stops: set[str]) -> tuple[int, int] | None:
+    """Of 'origin country' and 'origin city', the second names the place."""
+    origins = [i for i, cell in enumerate(cells) if cell & starts and not cell & stops]
+    destinations = [j for j, cell in enumerate(cells) if cell & stops and not cell & starts]
+
+    def unfitness(pair: tuple[int, int]) -> tuple[int, bool, bool]:
+        first, second = cells[pair[0]], cells[pair[1]]
+        said = first | second
+        return (
+            len(said & _WIDER_THAN_A_PLACE),
+            first - starts != second - stops,
+            bool(said & _LONE_WORDS),
+        )
+
+    return min(product(origins, destinations), key=unfitness, default=None)
+
+
+def other_ends(table: Columns, ends: Ends) -> list[tuple[int, int]]:
+    """Further pairs of columns that label the same ends, as 'origin name' does 'origin id'."""
+    cells = {
+        c: set(words(text))
+        for c, text in enumerate(table.headings)
+        if c not in ends[2:4] and (_NOT_AN_END | _WIDER_THAN_A_PLACE).isdisjoint(words(text))
+    }
+    origins = {frozenset(x - STARTS): c for c, x in cells.items() if x & STARTS - {"i"}}
+    destinations = {frozenset(x - STOPS): c for c, x in cells.items() if x & STOPS}
+    pairs = [(c, destinations[rest]) for rest, c in origins.items() if rest in destinations]
+    is_turned = not STOPS.isdisjoint(words(table.headings[ends.origin]))
+    return [(j, i) if is_turned else (i, j) for i, j in pairs]
+
+
+def find_ends(grid: Grid, options: Options, notes: list[str]) -> Ends | None:
+    """The ends that --ends names, or the headings, or the values; None if it is a matrix."""
+    known, names = find_header(grid), options.end_columns
+    if names and not all(map(is_place, names)):
+        for row in range(min(grid.height - 1, MOST_TITLES)):
+            origin, destination = map(headed(grid, row).find, names)
+            if origin is not None and destination is not None and not heads_a_matrix(grid, row):
+                return Ends(row + 1, True, origin, destination, True)
+        names = []
+    if grid.width > MOST_FIELDS or (known and not names):
+        return known
+    start = known.start if known else _first_row(grid)
+    body = grid.part(slice(start, None))
+    used = np.flatnonzero(body.filled().any(axis=0)).tolist()
+    is_headed = bool(
+        known or (start and 2 * np.count_nonzero(grid.codes[start - 1, used]) > len(used))
+    )
+    table = Columns(body, grid.row(start - 1) if is_headed else ("",) * grid.width)
+    is_narrow = _is_narrow_records(body.trimmed(), start > 0)
+    if names and None not in (given := list(map(table.find, names))):
+        origin, destination = map(int, np.array(given))
+        is_text, shared = (
+            [body.codes[:, c].any() for c in (origin, destination)],
+            _shared(body, origin, destination),
+        )
+        is_square = abs(body.height - len(used)) < 3 and not (is_narrow or (is_text[0] and shared))
+        if is_text[0] == is_text[1] and (shared if known else not is_square):
+            return Ends(start, is_headed, origin, destination, True)
+    if known or len(used) < 2:
+        return known
+    is_titled = is_headed and any(map(heads_values, table.headings[used[0] + 2 :]))
+    is_titled = is_titled and not heads_a_matrix(grid, start - 1)
+    # Any two columns of small whole numbers share some, so among a matrix's only texts count.
+    is_name = np.isnan(body.part(slice(50)).with_infinite(is_no_value).values) & (
+        body.codes[:50] > 0
+    )
+    choices = [c for c in used if is_name[:, c].mean() > 0.5 or is_narrow or is_titled][:20]
+    shares = {pair: _shared(body, *pair) for pair in combinations(choices, 2)}
+    best = max(shares, key=shares.__getitem__, default=None)
+    best = best if best and shares[best] > 0.5 else None
+    if is_narrow and (best != tuple(used[1:3]) or (len(used) == 3 and not options.count_rows)):
+        best = used[0], used[1]
+    if best is None and is_titled:
+        raise InputError(
+            f"{grid.source} does not say which columns are the two ends; give --ends FROM,TO with "
+            f"two of {table.listed(used, samples=True)}"
+        )
+    if best and best != tuple(used[:2]):
+        notes.append(
+            Need(
+                f"{grid.source} does not say which columns are the two ends; if they are "
+                f"{table.listed(list(best), samples=True)}, give --ends "
+                f"{quote(','.join(map(table.name, best)))}"
+            )
+        )
+    return best and Ends(start, is_headed, *best)
+
+
+def _shared(body: Grid, one: int, other: int) -> float:
+    """The share of places that two columns have in common, as origins and destinations do."""
+    rows = body.part(slice(None, None, body.height // 2000 + 1), [one, other])
+    cells = np.where(rows.codes > 0, -rows.codes, rows.values)
+    cells = cells[np.isfinite(cells).all(axis=1) & ~rows.having(is_no_value).any(axis=1)]
+    first, second = (set(column.tolist()) for column in cells.T)
+    counts_rows = len(first) == len(cells) > len(second) + 1 > 2
+    if counts_rows or (cells % 1).any() or (cells[:, 0] == cells[:, 1]).sum() > 0.6 * len(cells):
+        return 0
+    return len(first & second) / max(1, len(first), len(second))
+
+
+def _is_narrow_records(body: Grid, is_under_text: bool) -> bool:
+    """Whether three or four columns are two ends and values, and not a small matrix."""
+    if not 3 <= body.width <= 4 or body.height < 2:
+        return False
+    is_name = (body.codes[:, :2] > 0) & ~body.part(ALL, slice(2)).having(is_no_value)
+    if body.codes[:, 0].all() and not is_name[:, 1].any() and is_under_text:
+        return False  # a matrix with a few named columns
+    corner = body.text(0, 0)
+    if body.codes.sum() == body.codes[0, 0] and (not corner or CORNER_WORDS & {*words(corner)}):
+        return False  # or with a few numbered ones
+    if body.height > body.width + 2 or (body.width == 3 and is_name.all()):
+        return True
+    return body.width == 3 and body.height != 3 and set(body.column(0)) == set(body.column(1))
+
+
+def _first_row(grid: Grid) -> int:
+    """The first row that is neither a title nor a header."""
+    for row in range(min(grid.height, MOST_TITLES)):
+        cells = grid.part([row]).trimmed()
+        is_word = (cells.codes > 0) & ~cells.having(is_no_value)
+        if cells.width >= 3 and not (is_word[0, 2:].any() and cells.codes[0, 2:].all()):
+            return row
+        if not cells.codes[0, 0] and cells.width > 1:
+            return row
+    # Among texts alone, headings are known by not coming again.
+    return int(grid.height > 2 and not np.isin(grid.codes[1:], grid.codes[0]).any())

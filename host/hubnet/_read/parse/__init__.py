@@ -1,0 +1,1 @@
+"""Follow the records of layout, and join what the tables hold into one dataset."""
