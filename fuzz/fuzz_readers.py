@@ -5,7 +5,9 @@
 Run it from the top of the checkout, with the `fuzz` and `dev` extras. Arguments go to libFuzzer.
 """
 
+import gzip
 import io
+import json
 import random
 import re
 import sys
@@ -36,6 +38,7 @@ SHEET = "xl/worksheets/sheet1.xml"
 ROLES = (
     *("file", "flows", "distances", "node_table", "fixed_cost", "capacity", "candidates"),
     *("sheet", "cells", "frame"),  # a sheet's XML; and CSV that is made a sheet or a data frame
+    *("gzip", "zip", "parquet"),  # CSV that is packed, or made a Parquet file
 )
 EXTRAS = (
     {},
@@ -46,10 +49,16 @@ EXTRAS = (
     {"normalize": True, "nodes": 2, "capacitated": True},
     {"geographic": True, "trailer": "capacities"},
     {"header": 4},
+    {"count_rows": True, "unknown_places": "drop", "extra_places": "drop", "require": "2"},
+    {"ends": "#2,#3", "flow_column": "#4", "missing": "zero", "unknown_places": "drop"},
+    {"ends": "from,to", "where": "day=1", "repeats": "sum", "no_route": "detour"},
+    {"node_columns": "name=#2,latitude=#3,longitude=#4", "unknown_places": "drop"},
+    {"distances": None, "missing": "zero", "unknown_places": "drop", "extra_places": "keep"},
 )
 CELLS = (
     b'|0|1|2|-1|1e308|1e-320|1,234|-|"|Total|from|to|flow|km|x|y|cost|#|:=|\n|,|inf|n/a|007|3E2|$5'
     b"|lat|lon|capacity|yes|;|:|[|]|(|)|*|.|/|+|param|table|set|default|\n\n"
+    b'|null|{}|[]|"x"|NaN|1e999|true|Origin|~|2031|deg'
 ).split(b"|")
 
 
@@ -95,10 +104,46 @@ def seeds() -> list[bytes]:
         ("fixed_cost", "1\n2\n3\n"),
         ("sheet", zipfile.Path(io.BytesIO(BOOK), SHEET).read_text("utf-8")),
     ]
+    rides = [["day", "from", "to", "kg", "lat1", "lon1", "lat2", "lon2"], ["", "", "", "t"]]
+    rides += [[1, *row, 1, 2, 3, 4] for row in writers.long_rows(SAMPLE.names, SAMPLE.flows)]
+    for role in "file", "flows", "frame", "gzip", "zip", "parquet":
+        texts += [(role, writers.delimited(rows)) for rows in (rides, rides[2:])]
+    texts += [("node_table", writers.delimited(NODES[1:]))]
+    files = [(role, text.encode()) for role, text in texts + map_seeds()] + binary_seeds()
     return [
-        bytes([ROLES.index(role) + len(ROLES) * extra]) + text.encode()
-        for role, text in texts
-        for extra in (0, 3)
+        bytes([ROLES.index(role) + len(ROLES) * extra]) + content
+        for role, content in files
+        for extra in (0, 2, 3, *range(8, len(EXTRAS)))
+    ]
+
+
+def map_seeds() -> list[tuple[str, str]]:
+    ring = [[0, 0], [2, 0], [2, 2], [0, 0]]
+    shapes = {"Point": [1, 2], "Polygon": [ring], "MultiPolygon": [[ring, ring]]}
+    features = [
+        {"type": "Feature", "properties": {"name": name}, "geometry": {"type": k, "coordinates": v}}
+        for name, (k, v) in zip(SAMPLE.names, shapes.items(), strict=True)
+    ]
+    stops = [{"location": point} for point in ring[:3]]
+    osrm = {"code": "Ok", "distances": SAMPLE.distances.tolist(), "sources": stops}
+    links = "".join(f"{i} {j} 9 4 5 ;\n" for i, j in ("12", "23", "34", "41"))
+    return [
+        ("node_table", json.dumps({"type": "FeatureCollection", "features": features})),
+        ("distances", json.dumps(osrm)),
+        ("flows", "<NUMBER OF ZONES> 3\n<TOTAL OD FLOW> 9\nOrigin 1\n2 : 4; 3 : 5;\n"),
+        ("distances", f"<FIRST THRU NODE> 2\n<NUMBER OF LINKS> 4\n~ from to\n{links}"),
+        ("node_table", "Node X Y ;\n1 0 0 ;\n2 3 4 ;\n3 5 5 ;\n"),
+    ]
+
+
+def binary_seeds() -> list[tuple[str, bytes]]:
+    text = writers.delimited(FLOWS).encode()
+    return [
+        ("flows", gzip.compress(text)),
+        ("file", writers.zipped({"flows": text, "km": writers.npy(SAMPLE.distances)})),
+        ("flows", writers.npy(SAMPLE.flows)),
+        ("flows", pandas.DataFrame(SAMPLE.flows, SAMPLE.names, SAMPLE.names).to_parquet()),
+        ("file", writers.omx({"flows": SAMPLE.flows, "km": SAMPLE.distances}, {"zone": [4, 5, 6]})),
     ]
 
 
@@ -124,13 +169,18 @@ def try_reading(folder: Path, data: bytes) -> None:
         role, content = "file", as_sheet(content)
     elif role == "cells":
         role, content = "file", writers.workbook(Sheet1=as_rows(content))
+    elif role in ("gzip", "zip"):
+        parts = {"flows": content, "km": writers.npy(SAMPLE.distances)}
+        role, content = "file", gzip.compress(content) if role == "gzip" else writers.zipped(parts)
+    elif role == "parquet":
+        role, content = "flows", pandas.DataFrame(as_rows(content), dtype=str).to_parquet()
     given = folder / "input"
     given.write_bytes(content)
     if role == "frame":
         role, given = "flows", pandas.DataFrame(as_rows(content))
     files = {} if role == "file" else {name: folder / name for name in ("flows", "distances")}
     with suppress(InputError), warnings.catch_warnings(action="error"):
-        read(**files | {role: given}, **EXTRAS[extra % len(EXTRAS)], alpha=0.5, hubs=1)
+        read(**files | EXTRAS[extra % len(EXTRAS)] | {role: given}, alpha=0.5, hubs=1)
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import tracemalloc
 import zipfile
 from dataclasses import dataclass
 
@@ -159,6 +160,38 @@ def read(file=None, **options):
     except InputError as error:
         assert not re.search(r" --[a-z]", with_keywords(str(error)))
         raise
+
+
+def zipped(files):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def npy(array):
+    np.save(data := io.BytesIO(), array)
+    return data.getvalue()
+
+
+def omx(matrices, lookups=()):
+    import h5py
+
+    with h5py.File(data := io.BytesIO(), "w") as file:
+        for title, matrix in matrices.items():
+            file.create_dataset(f"data/{title}", data=matrix, compression="gzip")
+        for title in lookups:
+            file[f"lookup/{title}"] = lookups[title]
+    return data.getvalue()
+
+
+def peak_bytes(action):
+    tracemalloc.start()
+    try:
+        action()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def read_any(file=None, **options):

@@ -5,27 +5,23 @@ from pathlib import Path
 from hubnet_reference.errors import InputError
 
 from .._model.names import quote
-from .benchmark.choice import fitting
-from .benchmark.reader import read_benchmark
-from .benchmark.stream import Stream
-from .book.blocks import split
 from .book.book import Book
 from .dataset import Dataset
-from .formats.delimited import peek
-from .formats.foreign import refuse_text
 from .formats.modelling.reader import read_model
 from .formats.opening import is_file, open_tables
 from .formats.tables import Tables
-from .layout.ends import find_ends, find_header
 from .layout.records import Records, holds_both
+from .notes import Need
 from .options import Options, Table
 from .parse.join import add_nodes, join
+from .parse.matrices import read_matrix
 from .parse.nodes import Nodes, read_nodes
 from .parse.pairs import Pairs
 from .parse.places import Inputs
-from .parse.tables import detect, parse, refuse_record_flags
+from .parse.tables import detect, parse
+from .plain import as_benchmark
 from .table.grid import Grid
-from .text.words import Role, is_no_value
+from .text.words import Role
 
 
 def read_dataset(file: Table, options: Options, notes: list[str]) -> Dataset:
@@ -39,7 +35,7 @@ def read_dataset(file: Table, options: Options, notes: list[str]) -> Dataset:
     inputs = _Inputs(options, notes)
     data = inputs.parts(flows, distances) if file is None else inputs.whole(file)
     inputs.close()
-    if options.node_columns and not data.table:
+    if options.node_columns and options.node_table is None and not data.table:
         raise InputError("--node-columns needs a table of nodes; give --node-table")
     if options.geographic and not data.geographic:
         raise InputError("--geographic needs coordinates, and the data have none")
@@ -70,7 +66,7 @@ class _Inputs:
         tables = self._open(file, "the table")
         model = read_model(tables.name, tables.text) if tables.text else None
         nodes = self._nodes(file, model)
-        if tables.text is not None and (data := self._benchmark(tables, tables.text, model, nodes)):
+        if data := as_benchmark(tables, model, self._options, self._notes):
             self._check_flags([], nodes)
             return add_nodes(data, nodes, self._options) if nodes else data
         return self._in_one(self._book(file, "the table", model), nodes, is_whole=True)
@@ -119,38 +115,12 @@ class _Inputs:
         if (table := self._options.node_table) is None:
             return None
         model = model if _identity(table) == _identity(flows) else None
-        grid = self._book(table, "the table of nodes", model).node_grid()
-        return read_nodes(grid, self._options, self._notes)
-
-    def _benchmark(
-        self, tables: Tables, text: str, model: Tables | None, nodes: Nodes | None
-    ) -> Dataset | None:
-        """The instance, unless the text is better taken for tables or for a model's data."""
-        name, options = tables.name, self._options
-        head = peek(name, text)
-        if head and find_header(head) and holds_both(head, options, has_places=True) and not model:
+        try:
+            grid = self._book(table, "the table of nodes", model).node_grid()
+            return read_nodes(grid, self._options, self._notes)
+        except InputError as error:  # the other inputs may yet show what else is needed
+            self._notes.append(Need(error))
             return None
-        stream = Stream(name, text, options.decimal, is_no_value if options.no_route else None)
-        flags = options.flow_column or options.distance_column or options.count_rows or options.ends
-        fits = [] if flags else fitting(stream, options)
-        if model:
-            # Its names are the better guide, unless some mean nothing to us or it is AP's.
-            is_ap = any(x.is_australia_post(stream.values) for x in fits) and not options.geographic
-            is_asked = options.layout is not None or options.header is not None
-            if not (fits and (is_ap or is_asked or not Book(model, options, []).is_understood())):
-                return None
-        elif not fits:
-            refuse_text(name, text)
-            ends = head and head.width > 1 and find_ends(head, options, [])
-            is_more = flags or nodes or options.repeats or (head and head.codes[1:].any())
-            if head and ends and (ends.is_headed or flags) and (is_more or head.width > 4):
-                return None
-            blocks = split(tables.grids[""]()) if head and head.codes.any() else []
-            # Stray numbers, or tables without labels, are a benchmark file with a fault.
-            if blocks and all(x.grid.codes.any() and not x.is_stray for x in blocks):
-                return None
-            refuse_record_flags(name, ["flows", "distances"], options)
-        return read_benchmark(stream, fits, options, self._notes)
 
     def _in_one(self, book: Book, nodes: Nodes | None, *, is_whole: bool) -> Dataset:
         """From one input. Only as FILE does it also give nodes, lists and settings unasked."""
@@ -175,14 +145,19 @@ class _Inputs:
         self, flows: Grid, distances: Grid | None, nodes: Nodes | None, book: Book | None = None
     ) -> Dataset:
         options, notes = self._options, self._notes
-        tables: list[tuple[Grid, list[Role]]] = [(flows, ["flows", "distances"])]
-        if distances is not flows:
-            tables = [(flows, ["flows"]), *([(distances, ["distances"])] if distances else [])]  # type: ignore[list-item]
+        tables: list[tuple[Grid, list[Role]]] = [(flows, ["flows"])]
+        if distances is flows:
+            tables[0][1].append("distances")
+        elif distances:
+            tables.append((distances, ["distances"]))
         layouts = [(detect(grid, roles, options, notes), roles[0]) for grid, roles in tables]
         self._check_flags([x for x, _ in layouts if isinstance(x, Records)], nodes)
         found: dict[Role, Pairs] = {}
         for layout, role in layouts:
             found |= parse(layout, role, options, notes)
+        if options.node_table is not None and not nodes:  # whose fault is among the needs
+            read_matrix(found["flows"], "flows", options, notes)
+            raise InputError(next(note for note in notes if isinstance(note, Need)))
         if book and not (distances or found["flows"].places or (nodes and nodes.has_places)):
             if not book.sheets.is_plain:
                 raise book.sheets.undecided("distances", [], "--distances-sheet")

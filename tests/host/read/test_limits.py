@@ -2,7 +2,6 @@
 
 import io
 import os
-import tracemalloc
 import zipfile
 
 import pytest
@@ -15,6 +14,7 @@ from tests.support.writers import (
     TABLES,
     delimited,
     open_document,
+    peak_bytes,
     read_any,
     sample,
     spaced,
@@ -23,15 +23,6 @@ from tests.support.writers import (
 
 BOOK = workbook(flows=[[0, 1], [2, 0]], distances=[[0, 3], [3, 0]])
 SHEET = "xl/worksheets/sheet1.xml"
-
-
-def peak_bytes(action):
-    tracemalloc.start()
-    try:
-        action()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 def assert_refused_cheaply(message, file=None, **options):

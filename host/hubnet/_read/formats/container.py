@@ -17,7 +17,9 @@ from .tables import reading
 ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _GZIP = b"\x1f\x8b"
 _WORKBOOK = re.compile(r"xl/workbook\.(xml|bin)|content\.xml|\[Content_Types\]\.xml")
-_NO_DATA = re.compile(r"(^|/)(\.|__MACOSX/|read_?me|licen[cs]e)|/$|\.(pdf|html?|md|docx?)$", re.I)
+_NO_DATA = re.compile(
+    r"(^|/)(\.|__MACOSX/|read_?me|licen[cs]e)|/$|\.(pdf|html?|md|docx?|prj|cpg|qpj)$", re.IGNORECASE
+)
 _MOST_LAYERS = 3
 
 

@@ -83,7 +83,8 @@ def _separator(name: str, text: str) -> str:
     if "," in scores and scores[","][0]:
         blanks = scores.get(" ", (False, 0))
         return " " if blanks[0] and blanks[1] > scores[","][1] else ","
-    return " " if " " in head or "\t" in head else ";"
+    is_list = not re.search(r"\d|\A.*[ \t]", head)  # of names, which may have blanks in them
+    return " " if (" " in head or "\t" in head) and not is_list else ";"
 
 
 def _mixes_blanks(head: str) -> bool:

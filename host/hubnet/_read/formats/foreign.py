@@ -23,7 +23,7 @@ _BINARY = (
     (rb"\0\0\x27\x0a", "a shapefile", _GIS),
     (rb"fgb\x03", "a FlatGeobuf file", _GIS),
     (rb".{6}OSMHeader", "an OpenStreetMap extract (PBF)", "have OSRM make a table from it"),
-    (rb"[\x03\x30\x83].[\x01-\x0c][\x01-\x1f]...\0", "a dBase (DBF) table", _CSV),
+    (rb"[\x03\x30\x83].[\x01-\x0c][\x01-\x1f]...\0", "a dBase table, as of a shapefile", _CSV),
     (rb"ARROW1|FEA1", "an Arrow (Feather) file", "save its table as Parquet or CSV"),
     (rb"Obj\x01", "an Avro file", _CSV),
     (rb"CDF[\x01\x02\x05]", "a NetCDF file", _CSV),

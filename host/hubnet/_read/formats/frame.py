@@ -59,7 +59,9 @@ def _columns(name: str, table: Any) -> tuple[list[_Column], bool]:
         and not any(array[x].ndim > 1 for x in array.dtype.names)
     ):
         return [(heading, array[heading]) for heading in array.dtype.names], True
-    if array.ndim not in (1, 2) or (array.size and isinstance(array.flat[0], list | tuple)):
+    if array.ndim > 2:
+        raise InputError(f"{name} has {array.ndim} dimensions; give one matrix at a time")
+    if not array.ndim or (array.size and isinstance(array.flat[0], list | tuple)):
         raise InputError(f"{name} must be a file, a data frame, or rows of equal length")
     limits.check_count(name, array.shape[-1] * (array.ndim - 1), limits.MAX_COLUMNS, "columns")
     return [("", column) for column in np.atleast_2d(array.T)], False

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from hubnet_reference.errors import InputError
+
 from .. import limits
 from ..table.grid import Stated
 from .frame import columns_grid
@@ -26,6 +28,8 @@ def read(name: str, text: str) -> Tables:
         is_flat = bool(content.get("crs")) and not _DEGREES.search(str(content["crs"]))
         points = np.array([_point(x["geometry"], is_flat) for x in places], float).reshape(-1, 2)
         rows = [{"id": x.get("id")} | (x.get("properties") or {}) for x in places]
+    if not places:
+        raise InputError(f"{name} has no points or polygons, which a table of nodes needs")
     headings = dict.fromkeys(k for row in rows for k, v in row.items() if _is_cell(v))
     limits.check_count(name, len(rows) * len(headings), limits.MAX_CELLS, "cells")
     axes = ("x", "y") if is_flat else ("longitude", "latitude")

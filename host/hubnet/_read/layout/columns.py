@@ -48,7 +48,9 @@ class Columns:
 
     def listed(self, columns: list[int], word: str = "and", *, samples: bool = False) -> str:
         names = [quote(self.name(c)) for c in columns]
-        shown = [f"{name}: {self.sample(c)}" for name, c in zip(names[:8], columns, strict=False)]
+        shown = [
+            f"{names[k]}: " * (len(names) > 1) + self.sample(c) for k, c in enumerate(columns[:8])
+        ]
         return few(names, word, most=8) + f" ({'; '.join(shown)})" * samples
 
     def sample(self, column: int) -> str:

@@ -24,7 +24,7 @@ _OTHER_ENDS = (
     {"receiver", "recipient", "consignee", "delivery", "dropoff", "end", "destino", "nach"}
     | {"hedef", "nereye"},
 )
-STARTS, STOPS = ORIGINS | _OTHER_ENDS[0], DESTINATIONS | _OTHER_ENDS[1]
+_STARTS, _STOPS = ORIGINS | _OTHER_ENDS[0], DESTINATIONS | _OTHER_ENDS[1]
 _NOT_AN_END = DATES | {
     "lat",
     "latitude",
@@ -94,23 +94,23 @@ def other_ends(table: Columns, ends: Ends) -> list[tuple[int, int]]:
         for c, text in enumerate(table.headings)
         if c not in ends[2:4] and (_NOT_AN_END | _WIDER_THAN_A_PLACE).isdisjoint(words(text))
     }
-    origins = {frozenset(x - STARTS): c for c, x in cells.items() if x & STARTS - {"i"}}
-    destinations = {frozenset(x - STOPS): c for c, x in cells.items() if x & STOPS}
+    origins = {frozenset(x - _STARTS): c for c, x in cells.items() if x & _STARTS - {"i"}}
+    destinations = {frozenset(x - _STOPS): c for c, x in cells.items() if x & _STOPS}
     pairs = [(c, destinations[rest]) for rest, c in origins.items() if rest in destinations]
-    is_turned = not STOPS.isdisjoint(words(table.headings[ends.origin]))
+    is_turned = not _STOPS.isdisjoint(words(table.headings[ends.origin]))
     return [(j, i) if is_turned else (i, j) for i, j in pairs]
 
 
 def find_ends(grid: Grid, options: Options, notes: list[str]) -> Ends | None:
     """The ends that --ends names, or the headings, or the values; None if it is a matrix."""
-    known, names = find_header(grid), options.end_columns
-    if names and not all(map(is_place, names)):
-        for row in range(min(grid.height - 1, MOST_TITLES)):
-            origin, destination = map(headed(grid, row).find, names)
-            if origin is not None and destination is not None and not heads_a_matrix(grid, row):
-                return Ends(row + 1, True, origin, destination, True)
-        names = []
-    if grid.width > MOST_FIELDS or (known and not names):
+    if grid.width > MOST_FIELDS:
+        return None
+    names, known = options.end_columns, find_header(grid)
+    for row in range(min(grid.height - 1, MOST_TITLES) if not all(map(is_place, names)) else 0):
+        origin, destination = map(headed(grid, row).find, names)
+        if origin is not None and destination is not None and not heads_a_matrix(grid, row):
+            return Ends(row + 1, True, origin, destination, is_given=True)
+    if known and not names:
         return known
     start = known.start if known else _first_row(grid)
     body = grid.part(slice(start, None))
@@ -120,43 +120,54 @@ def find_ends(grid: Grid, options: Options, notes: list[str]) -> Ends | None:
     )
     table = Columns(body, grid.row(start - 1) if is_headed else ("",) * grid.width)
     is_narrow = _is_narrow_records(body.trimmed(), start > 0)
-    if names and None not in (given := list(map(table.find, names))):
-        origin, destination = map(int, np.array(given))
-        is_text, shared = (
-            [body.codes[:, c].any() for c in (origin, destination)],
-            _shared(body, origin, destination),
-        )
-        is_square = abs(body.height - len(used)) < 3 and not (is_narrow or (is_text[0] and shared))
-        if is_text[0] == is_text[1] and (shared if known else not is_square):
-            return Ends(start, is_headed, origin, destination, True)
-    if known or len(used) < 2:
-        return known
-    is_titled = is_headed and any(map(heads_values, table.headings[used[0] + 2 :]))
-    is_titled = is_titled and not heads_a_matrix(grid, start - 1)
-    # Any two columns of small whole numbers share some, so among a matrix's only texts count.
-    is_name = np.isnan(body.part(slice(50)).with_infinite(is_no_value).values) & (
-        body.codes[:50] > 0
+    given = [
+        column for name in names if is_place(name) and (column := table.find(name)) is not None
+    ]
+    if len(given) == 2 and _may_be_ends(body, given, is_narrow=is_narrow, has_others=bool(known)):
+        return Ends(start, is_headed, given[0], given[1], is_given=True)
+    is_tall = body.height > len(used) + 2 and not (is_headed and heads_a_matrix(grid, start - 1))
+    pair = (
+        None if known else _guess(table, used, options, notes, is_narrow=is_narrow, is_tall=is_tall)
     )
-    choices = [c for c in used if is_name[:, c].mean() > 0.5 or is_narrow or is_titled][:20]
+    return Ends(start, is_headed, *pair) if pair else known
+
+
+def _may_be_ends(body: Grid, pair: list[int], *, is_narrow: bool, has_others: bool) -> bool:
+    """Every table has a first and a second column, so not every one is meant by `#1,#2`."""
+    is_text, shares = [body.codes[:, c].any() for c in pair], _shared(body, *pair) > 0
+    is_matrix = abs(body.height - body.width) < 3 and not (is_narrow or (is_text[0] and shares))
+    return is_text[0] == is_text[1] and (shares if has_others else not is_matrix)
+
+
+def _guess(
+    table: Columns,
+    used: list[int],
+    options: Options,
+    notes: list[str],
+    *,
+    is_narrow: bool,
+    is_tall: bool,
+) -> tuple[int, int] | None:
+    """The two columns that share most places. Only the first two are taken without asking."""
+    body, first_two = table.body, tuple(used[:2])
+    has_values = is_tall and any(heads_values(table.headings[c]) for c in used[2:])
+    # Any two columns of small whole numbers share some, so in a likely matrix only texts count.
+    texts = body.part(slice(50)).with_infinite(is_no_value).codes > 0
+    choices = [c for c in used if is_narrow or has_values or texts[:, c].mean() > 0.5][:20]
     shares = {pair: _shared(body, *pair) for pair in combinations(choices, 2)}
-    best = max(shares, key=shares.__getitem__, default=None)
-    best = best if best and shares[best] > 0.5 else None
-    if is_narrow and (best != tuple(used[1:3]) or (len(used) == 3 and not options.count_rows)):
-        best = used[0], used[1]
-    if best is None and is_titled:
-        raise InputError(
-            f"{grid.source} does not say which columns are the two ends; give --ends FROM,TO with "
-            f"two of {table.listed(used, samples=True)}"
-        )
-    if best and best != tuple(used[:2]):
-        notes.append(
-            Need(
-                f"{grid.source} does not say which columns are the two ends; if they are "
-                f"{table.listed(list(best), samples=True)}, give --ends "
-                f"{quote(','.join(map(table.name, best)))}"
-            )
-        )
-    return best and Ends(start, is_headed, *best)
+    best = max(
+        (pair for pair in shares if shares[pair] > 0.5), key=shares.__getitem__, default=None
+    )
+    has_room = len(used) > 3 or options.count_rows  # for a first column that is no end
+    if best == first_two or (is_narrow and not (has_room and best == tuple(used[1:3]))):
+        return used[0], used[1]
+    fault = f"{body.source} does not say which columns are the two ends"
+    if best:
+        flag, listed = quote(",".join(map(table.name, best))), table.listed([*best], samples=True)
+        notes.append(Need(f"{fault}; if they are {listed}, give --ends {flag}"))
+    elif has_values:
+        raise InputError(f"{fault}; give --ends with two of {table.listed(used, samples=True)}")
+    return best
 
 
 def _shared(body: Grid, one: int, other: int) -> float:

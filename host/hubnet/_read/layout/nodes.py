@@ -95,7 +95,8 @@ def detect_nodes(grid: Grid, options: Options, notes: list[str]) -> tuple[Column
             "longitude (or x, y) and fixed cost; or else give --node-columns, as in "
             f"'name=#1,latitude=#2,longitude=#3'. It has {has}"
         )
-    table = columns_of(grid, 0 if row is None else row + 1, row is not None, options, notes)
+    titles = int((grid.part(slice(MOST_TITLES)).filled().sum(axis=1) > 1).argmax())
+    table = columns_of(grid, titles if row is None else row + 1, row is not None, options, notes)
     given = {role: table.find(name) for role, name in roles.items()}
     kinds = {k: [c for c in v if c not in given.values()] for k, v in _kinds(table).items()}
     for role, column in given.items():

@@ -4,6 +4,7 @@ Each column gets a rank from its heading and its values. One is taken only if it
 by two ranks, so that no choice rests on a guess while another column could as well be meant.
 """
 
+import re
 from enum import IntEnum
 from itertools import takewhile
 
@@ -15,6 +16,7 @@ from hubnet_reference.problem import Floats, Ints
 from ..._model.names import quote
 from ..notes import Doubt, Need
 from ..options import Options
+from ..table.grid import Grid
 from ..text.headings import rate_words
 from ..text.words import DATES, LOOSE_DISTANCES, ROLES, Role, is_no_value
 from .columns import Columns
@@ -30,32 +32,31 @@ class Rank(IntEnum):
     NAMED = 6  # `demand`, `km`
 
 
-def _set(text: str) -> set[str]:
-    return set(text.split())
+def _set(*lines: str) -> set[str]:
+    return set(" ".join(lines).split())
 
 
-_AMOUNTS = _set("""
-    tonnes tons tonne ton kg lbs weight pallets parcels units teu feu ffe pax count counts quantity
-    qty shipments loads orders trucks vehicles people persons anzahl menge cantidad adet""")
-_PLAIN = {"value", "amount", "total", "n", "t", "q"}  # amounts too, if nothing else is said
-_TIMES = _set("minutes mins hours hrs seconds duration cost costs time times")
-_MONEY = _set("price prices tariff fare fares toll tolls rate fee charge tip usd eur gbp")
-_ROADS = _set("lanes speed kmh kph mph")
-_KINDS = _set("id ids code key type class category mode status flag group kind level zip postcode")
+_AMOUNTS = _set(
+    "tonnes tons tonne ton kg lbs weight pallets parcels units teu feu ffe pax count counts cnt",
+    "qty quantity shipments loads orders trucks vehicles people persons anzahl menge cantidad adet",
+)
+_PLAIN = _set("value amount total n t q")  # amounts too, if nothing else is said
+_COSTS = LOOSE_DISTANCES | _set("length minutes mins hours hrs seconds duration")
+_MONEY = _set("price prices tariff fare fares toll tolls rate fee charge tip")
+_KINDS = _set("id ids code key type class category mode status flag group kind level lanes speed")
 _REFERENCES = _set(
     "id ref reference code index unnamed invoice row date timestamp x y zip postcode"
 )
 _DEGREES = _set("lat latitude lon lng longitude")
-_OF_DATES = _set("""
-    of the no nr num number ship shipped shipping order delivery pickup departure arrival start end
-    fiscal calendar iso report""")
-_UNITS = (
-    DATES | _PLAIN | _set("in ij m mi nm metres meters kilometres kilometers sum avg annual daily")
+_OF_DATES = _set(
+    "of the no nr num number ship shipped shipping order delivery pickup departure arrival start",
+    "end fiscal calendar iso report",
 )
+_UNITS = DATES | _PLAIN | _set("in ij m mi nm metres meters kilometres kilometers sum avg usd eur")
 
 
 def by_heading(heading: str, role: Role) -> Rank:
-    """Of 'tonnes per week', only 'tonnes' says what the column holds."""
+    """Its last noun says what a column holds: 'forecast demand per week', but 'demand growth'."""
     said = rate_words(heading)
     thing = [word for word in takewhile("per".__ne__, said) if not word.isdecimal()]
     nouns = [word for word in thing if word not in _UNITS] or thing
@@ -63,24 +64,22 @@ def by_heading(heading: str, role: Role) -> Rank:
     if len(nouns) > 1 or said[-1:] != thing[-1:]:  # a letter means something only by itself
         found -= {"od", "w", "c", "d"}
     flows, distances, amounts = (found & x for x in (ROLES["flows"], ROLES["distances"], _AMOUNTS))
-    is_cost = bool(found & (_TIMES | LOOSE_DISTANCES | {"length"}))
+    costs = found & _COSTS - {"length"} if distances else found & _COSTS
+    own, other = (flows, distances) if role == "flows" else (distances, flows | amounts)
     if found & _DEGREES:
         return Rank.NEVER
-    if (
-        last in _KINDS | _ROADS
-        or said[-2:] == ["per", "h"]
-        or (role, last) == ("distances", "capacity")
-    ):
+    if last in _KINDS or "speed" in found or said[-2:] == ["per", "h"]:
         return Rank.OTHER
-    if own := flows if role == "flows" else distances:
-        rest = found & _MONEY or is_cost or (distances if role == "flows" else flows | amounts)
-        is_plain = last in own | amounts | {"length"} and not (rest and last != "length")
+    if own:
+        is_plain = last in own | amounts | {"length"} and not (other or costs or found & _MONEY)
         return Rank.NAMED if is_plain else Rank.LIKELY
-    if role == "distances" and is_cost and not flows:
-        return Rank.LENGTH if last == "length" else Rank.LIKELY
-    if flows or distances or (amounts and role == "distances") or (is_cost and not amounts):
+    if role == "distances" and (costs or other or last == "capacity"):
+        return (
+            Rank.OTHER if flows or not costs else Rank.LENGTH if last == "length" else Rank.LIKELY
+        )
+    if other or (costs and not amounts):
         return Rank.OTHER
-    if amounts or (role == "flows" and found and found <= _PLAIN):
+    if role == "flows" and (amounts or (found and found <= _PLAIN)):
         return Rank.LIKELY
     is_number = len(thing) > 1 and thing[-1] in ("no", "nr", "number")
     is_date = bool(found & DATES) and set(said) <= DATES | _OF_DATES
@@ -88,9 +87,10 @@ def by_heading(heading: str, role: Role) -> Rank:
 
 
 def heads_values(heading: str) -> bool:
-    """Whether this is a word for values or coordinates, as the name of a place is not."""
-    ranks = [by_heading(heading, role) for role in ROLES]
-    return len(heading) > 1 and (max(ranks) > Rank.POSSIBLE or Rank.NEVER in ranks)
+    """Whether this is a word for values, as the name of a place such as Miles City is not."""
+    said = {word for word in rate_words(heading) if len(word) > 1} - _UNITS
+    known = ROLES["flows"] | ROLES["distances"] | _AMOUNTS | _COSTS | {"per"}
+    return bool(said) and (said <= known or not said.isdisjoint(_DEGREES))
 
 
 def _by_values(values: Floats, ends: Ints, *, is_plural: bool) -> Rank:
@@ -99,52 +99,56 @@ def _by_values(values: Floats, ends: Ints, *, is_plural: bool) -> Rank:
     if len(given) < 2:
         return Rank.POSSIBLE
     distinct, steps = np.unique(given), np.diff(given)
-    is_whole, is_round = not (distinct % 1).any(), not (distinct % 5).any()
-    # Years may come with their months and days, as in 20310504.
-    is_date = any(distinct[0] / k >= 1900 and distinct[-1] / k < 2100 for k in (1, 100, 10_000))
-    if (given < 0).mean() > 0.2 or (
-        is_whole and is_date and len(given) > 3 and (distinct % 50).any()
-    ):
+    if (given < 0).mean() > 0.2:
         return Rank.NEVER
     if len(distinct) > 2 and _is_of_one_end(values[: len(ends)], ends):
-        return Rank.CODES if is_whole or distinct[-1] > 360 else Rank.NEVER
-    if is_whole and steps.min() > 0 and np.median(steps) == 1 and (len(given) > 4 or given[0] < 2):
+        return Rank.NEVER if (distinct % 1).any() and distinct[-1] <= 360 else Rank.CODES
+    if (distinct % 1).any():
+        return Rank.POSSIBLE
+    # Years may come with their months and days, as in 20310504.
+    is_date = any(distinct[0] / k >= 1900 and distinct[-1] / k < 2100 for k in (1, 100, 10_000))
+    if is_date and len(given) > 3 and (distinct % 50).any():
+        return Rank.NEVER
+    if steps.min() > 0 and np.median(steps) == 1 and (len(given) > 4 or given[0] < 2):
         return Rank.OTHER  # it counts the rows
     is_reference = len(distinct) == len(given) > 5 and distinct[0] > max(1e5, distinct[-1] / 10)
-    is_few = len(distinct) <= min(12, len(given) / 3) and distinct[-1] > 1 and not is_round
-    is_mark = set(distinct[:3]) == {0, 1} and len(given) > 5
-    is_codes = is_whole and (is_reference or is_few or is_mark) and not is_plural
+    is_few = len(distinct) <= min(12, len(given) / 3) and (distinct % 5).any()
+    is_codes = (is_reference or is_few) and list(distinct[:2]) != [1] and not is_plural
     return Rank.CODES if is_codes else Rank.POSSIBLE
 
 
 def _is_of_one_end(values: Floats, ends: Ints) -> bool:
     """Whether each origin, or each destination, has just one value, as it has one latitude."""
-    pairs = len(np.unique(ends, axis=0))
-    each = (len(np.unique(np.column_stack([end, np.nan_to_num(values)]), axis=0)) for end in ends.T)
-    return any(
-        count == len(np.unique(end)) <= pairs / 2 for count, end in zip(each, ends.T, strict=True)
-    )
+    pairs = len(np.unique(ends[:, 0] * ends.size + ends[:, 1]))
+    for end in ends.T:
+        last = np.zeros(ends.size)
+        last[end] = values
+        if 2 * len(np.unique(end)) <= pairs and np.array_equal(last[end], values, equal_nan=True):
+            return True
+    return False
 
 
-def _rank(table: Columns, column: int, role: Role, ends: Ints) -> Rank | None:
+def _is_void(cells: Grid) -> bool:
+    """Whether it has nothing but zeros and blanks."""
+    return not (np.nan_to_num(cells.values).any() or cells.codes.any() or cells.has_unsaved)
+
+
+def _rank(heading: str, cells: Grid, role: Role, ends: Ints) -> Rank | None:
     """None for a column of texts."""
-    heading, cells = table.headings[column], table.cells(column)
     rank, values = by_heading(heading, role), cells.values[:, 0]
-    if any(place == cells.columns[0] for _, place in cells.unsaved):
-        return rank
     if 2 * np.count_nonzero(cells.codes) > cells.filled().sum():
         head = cells.part(slice(1000))
-        is_meant = (
-            rank >= Rank.LIKELY and head.having(lambda text: any(map(str.isdigit, text))).any()
-        )
-        return rank if is_meant or head.having(is_no_value).any() else None
-    if not (np.nan_to_num(values).any() or cells.codes.any() or rank == Rank.NAMED):
-        return Rank.OTHER if cells.filled().any() else None
-    if rank >= Rank.LIKELY:
+        has_digits = head.having(lambda text: any(map(str.isdigit, text))).any()  # as in "12 kg"
+        is_blank = 2 * head.having(is_no_value).sum() > head.height
+        return rank if is_blank or (has_digits and rank >= Rank.LIKELY) else None
+    if _is_void(cells) and rank < Rank.NAMED:
+        return min(rank, Rank.OTHER) if cells.filled().any() else None
+    if rank >= Rank.LIKELY or cells.has_unsaved:
         return rank
-    is_plural = role == "flows" and heading.lower().endswith("s") and not heading.endswith("ss")
-    is_even = role == "distances" and np.nanmin(values) == np.nanmax(values)
-    return min(rank, _by_values(values, ends, is_plural=is_plural), Rank.CODES if is_even else rank)
+    if role == "distances" and len(values) > 2 and (values == values[0]).all():
+        return min(rank, Rank.CODES)
+    is_plural = role == "flows" and re.search(r"[^su]s$", heading.lower()) is not None
+    return min(rank, _by_values(values, ends, is_plural=is_plural))
 
 
 def named_column(table: Columns, others: list[int], role: Role, options: Options) -> int | None:
@@ -160,43 +164,42 @@ def named_column(table: Columns, others: list[int], role: Role, options: Options
 def choose_column(
     table: Columns, others: list[int], role: Role, ends: Ints, options: Options, notes: list[str]
 ) -> tuple[int | None, bool]:
-    """The column, unless the user must name it; and whether the rows look like ones to count."""
+    """The column, unless the user must name it; and whether the rows seem meant to be counted."""
     flag, source = options.column(role)[0], table.body.source
-    ranks = {c: rank for c in others if (rank := _rank(table, c, role, ends)) is not None}
-    best = max(ranks.values(), default=Rank.NEVER)
-    rivals = [c for c, rank in ranks.items() if rank > best - 2]
-    are_trips = role == "flows" and len(np.unique(ends, axis=0)) < len(ends)
-    counting = ", or --count-rows if each row is one unit of flow" * (role == "flows")
-    if len(rivals) == 1 and best > Rank.NEVER:
-        column, heading = rivals[0], table.headings[rivals[0]]
-        is_price = role == "flows" and not _MONEY.isdisjoint(rate_words(heading))
-        is_void = not np.nan_to_num(table.body.values[:, column]).any() and not table.body.unsaved
-        is_void &= not table.body.codes[:, column].any()
-        if best >= Rank.POSSIBLE and not (is_price or is_void):
-            return column, False
-        is_alone = (
-            sum(
-                rank > Rank.NEVER if is_price or not is_void else rank > 0
-                for rank in ranks.values()
-            )
-            <= 1
+    first = table.headings[0] or "index" * any(table.headings)  # which pandas leaves unheaded
+    each = {c: _rank(table.headings[c] if c else first, table.cells(c), role, ends) for c in others}
+    ranks = {c: rank for c, rank in each.items() if rank is not None}
+    counting = "--count-rows if each row is one unit of flow" * (role == "flows")
+    are_trips = bool(counting) and len(np.unique(ends, axis=0)) < len(ends)
+    if ranks:
+        column = max(ranks, key=ranks.__getitem__)
+        best, heading, is_void = (
+            ranks[column],
+            table.headings[column],
+            _is_void(table.cells(column)),
         )
-        if (is_alone or best == Rank.CODES) and not (are_trips and heading and not is_price):
-            if (heading or are_trips) and not is_void:
-                said = (
-                    f"The {role} are taken from {table.listed([column], samples=True)} in {source}"
-                )
-                notes.append(Doubt(f"{said}; give {flag} if that is meant{counting * are_trips}."))
+        is_price = role == "flows" and not _MONEY.isdisjoint(rate_words(heading))
+        # Prices and zeros never win from a column that could be meant at all.
+        bar = Rank.NEVER if is_price or is_void else best - 2
+        rivals = [c for c, rank in ranks.items() if rank > bar]
+        if len(rivals) > 1 and best > Rank.CODES:
+            way = f"give {flag} with the one that holds the {role}"
+            listed = table.listed(rivals, "or", samples=True) + f", or {counting}" * are_trips
+            notes.append(Need(f"{source} has more than one column of values; {way}: {listed}"))
+            return None, False
+        if best > Rank.CODES and not (is_price or is_void):
             return column, False
-    likely = [c for c, rank in ranks.items() if rank > (Rank.NEVER if len(rivals) == 1 else 0)]
-    if best >= Rank.POSSIBLE and len(likely) > 1:
-        listed = table.listed(sorted(likely, key=lambda c: c not in rivals), "or", samples=True)
-        fault = f"more than one column of values; give {flag} with the one that holds the {role}"
-        notes.append(Need(f"{source} has {fault}: {listed}{counting * are_trips}"))
-        return None, False
+        # A poor column that is the only one is still the values, unless the rows can be counted.
+        if rivals == [column] and best > Rank.NEVER and (is_price or not (are_trips and heading)):
+            if (heading or are_trips) and not is_void:
+                said = f"The {role} are taken from {table.listed(rivals, samples=True)} in {source}"
+                way = f"give {flag} if that is meant" + f", or {counting}" * are_trips
+                notes.append(Doubt(f"{said}; {way}."))
+            return column, False
     only = f", only {table.listed(list(ranks) or others, samples=True)}" * bool(others)
-    way = f"give {flag} with the one that is meant{counting}"
-    if not ranks:
-        way = "give --count-rows if each row is one unit of flow" if counting else "add one"
-    notes.append(Need(f"{source} has no column of {'amounts' if counting else role}{only}; {way}"))
-    return None, role == "flows"
+    ways = [f"{flag} with the one that is meant" * bool(ranks or not counting), counting]
+    what = "amounts" if counting else role
+    notes.append(
+        Need(f"{source} has no column of {what}{only}; give {', or '.join(filter(None, ways))}")
+    )
+    return None, bool(counting)

@@ -135,9 +135,9 @@ class _Reader:
             fault = (
                 f"{self._pairs.record(row)} is given twice, as {lengths[row]:g} and {least[row]:g}"
             )
-            if not self._options.no_route:
-                raise InputError(f"{fault}; keep one distance for each pair, or give --where")
-            self._notes.append(Doubt(f"{fault}; the shortest is taken for each pair."))
+            way = "keep one distance for each pair, or give --no-route to take the shortest"
+            taken = Doubt(f"{fault}; the shortest is taken for each pair.")
+            self._notes.append(taken if self._options.no_route else Need(f"{fault}; {way}"))
         zeros = places[(lengths == 0) & ~(least < np.inf)]
         back = matrix.T.flat[zeros]
         matrix.flat[zeros] = np.where((back < np.inf) & self._are_trips, back, 0)

@@ -65,7 +65,8 @@ class Inputs:
         if nodes and nodes.n > flows.n and in_nodes.min() < 0 and flows.labels.namings:
             raise InputError(strangers(flows.namings[0], flows.source, nodes.source))
         if distances and self._has_extras(distances, in_distances, choice):
-            if choice != "keep":
+            choice = choice or "drop"  # as a stand-in, so that the flag is asked for once
+            if choice == "drop":
                 self.distances = distances.only(in_distances)
             elif distances.namings:
                 self.flows = flows.widened(distances.labels, in_distances)

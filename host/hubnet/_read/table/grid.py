@@ -54,6 +54,10 @@ class Grid:
     def width(self) -> int:
         return len(self.columns)
 
+    @property
+    def has_unsaved(self) -> bool:
+        return not {column for _, column in self.unsaved}.isdisjoint(self.columns.tolist())
+
     def options(self, given: Options) -> Options:
         """The user's flags, and for the rest those that the format states."""
         unset = {k: v for k, v in self.stated.flags.items() if getattr(given, k) is None}
