@@ -102,17 +102,14 @@ def columns_of(
 
 def _opens_with_units(body: Grid) -> bool:
     """A first row with words where the others have numbers, and with none of their places."""
-    if body.height < 2 or np.isfinite(body.values[0]).any():
+    if body.height < 2:
         return False
     first, is_numeric = body.part([0]), np.isfinite(body.values[1:200]).mean(axis=0) > 0.5
     units = first.having(lambda text: not (is_no_value(text) or text[0] in "0123456789+-?"))[0]
-    if first.codes[0, ~is_numeric].any():
-        return bool(units[is_numeric].all() and is_numeric.any()) and not _recurs(body)
-    return bool(units[is_numeric].any())
-
-
-def _recurs(body: Grid) -> bool:
-    return bool(np.isin(body.codes[1:], body.codes[0][body.codes[0] > 0]).any())
+    if not first.codes[0, ~is_numeric].any():
+        return bool(units[is_numeric].sum() > np.isfinite(first.values).sum())
+    are_words = is_numeric.any() and units[is_numeric].all()
+    return bool(are_words and not np.isin(body.codes[1:], first.codes[first.codes > 0]).any())
 
 
 def _filtered(table: Columns, name: str, wanted: list[str], notes: list[str]) -> Columns:

@@ -66,6 +66,7 @@ def by_heading(heading: str, role: Role) -> Rank:
     flows, distances, amounts = (found & x for x in (ROLES["flows"], ROLES["distances"], _AMOUNTS))
     costs = found & _COSTS - {"length"} if distances else found & _COSTS
     own, other = (flows, distances) if role == "flows" else (distances, flows | amounts)
+    other -= {"weight"}  # which graphs call the length of an edge
     if found & _DEGREES:
         return Rank.NEVER
     if last in _KINDS or "speed" in found or said[-2:] == ["per", "h"]:

@@ -90,9 +90,14 @@ class _Reader:
             self._notes.append(Need(pairs.gaps(gaps) + NO_ROUTE_HINT))
         matrix[np.isnan(matrix)] = np.inf
         if no_route:
-            first = self._cells.stated.first_through or 0
-            numbers = enumerate(pairs.listed.spellings()[0] if first else ())
-            closed = {node for node, text in numbers if text.isdecimal() and int(text) < first}
+            # No detour leads through a blank end, or through a zone that the format closes.
+            shut = {"", *map(str, range(min(self._cells.stated.first_through or 0, 1 << 16)))}
+            closed = {
+                i
+                for names in pairs.listed.spellings()[:1]
+                for i, x in enumerate(names)
+                if x in shut
+            }
             self.said += close_gaps(matrix, no_route, closed)
         return matrix
 

@@ -1,5 +1,6 @@
 """Find the nodes of a table of records, and any coordinates that its rows give them."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import chain
 
@@ -35,6 +36,8 @@ def read_records(layout: Records, options: Options, notes: list[str]) -> dict[Ro
     )
     for cell in np.argwhere(~ends.filled())[:1]:
         fault = f"{ends.where(*cell)}: a node has no name or number"
+        if "flows" not in layout.values or labels.n == 1:
+            raise InputError(fault)
         if not options.unknown_places:
             notes.append(Need(f"{fault}; give --unknown-places drop to leave out such rows"))
         pairs = pairs.only(np.delete(np.arange(labels.n), nodes[*cell]))
@@ -130,5 +133,11 @@ def _places(layout: Records, labels: Labels, nodes: Ints, notes: list[str]) -> P
                 "median is taken; if two places share a name, give each its own.",
                 settled_by="distances",
             )
+        )
+    spots = Counter(map(tuple, points.tolist()))
+    if twins := [labels.show(i) for i, xy in enumerate(points.tolist()) if spots[*xy] > 1]:
+        said = f"The rows of {body.source} put {few(twins)} at the same spot as another place"
+        notes.append(
+            Doubt(f"{said}; if one place has two names, give it one.", settled_by="distances")
         )
     return Places(points, geographic)

@@ -192,3 +192,22 @@ def test_a_wide_export_with_other_separators_in_its_cells(read):
     rows = [["from", "to", "demand", "via", *(f"field {c}" for c in range(150))]]
     rows += [[i, j, w, "1;2;3|4", *range(150)] for i, j, w, _ in ROWS]
     assert_holds(read(flows=rows, distances=DISTANCES), S)
+
+
+def test_two_names_at_one_spot_are_doubted(read):
+    rows = rides()
+    rows[1][0] += "."
+    (warning,) = read(flows=rows, missing="zero").origin.warnings
+    assert "'Zürich.' and 'Zürich' at the same spot" in warning
+
+
+def test_no_detour_leads_through_a_blank_end(read):
+    rows = [
+        ["from", "to", "kg", "km"],
+        ["A", "B", 1, 9],
+        ["B", "C", 1, 9],
+        ["A", "", 1, 1],
+        ["", "C", 1, 1],
+    ]
+    options = {"repeats": "sum", "no_route": "detour", "unknown_places": "drop"}
+    assert read(file=rows, **options).numbers.distances[0, 2] == 18
