@@ -1,7 +1,10 @@
 """Binary arrays and columns: numpy's npy, Parquet, and the matrices of Open Matrix (OMX)."""
 
 import io
+import json
 import math
+import subprocess
+import sys
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,6 +20,12 @@ from ..text.words import role
 from .frame import columns_grid, frame_grid
 from .tables import Tables, optional, reading
 
+# HDF5 may loop for ever on damaged texts of varying length, so a process of their own reads them.
+_READ_TEXTS = """import h5py, io, json, sys
+texts = h5py.File(io.BytesIO(sys.stdin.buffer.read()))[sys.argv[1]].asstr("utf-8", "replace")
+print(json.dumps(texts[()].tolist()))"""
+_PATIENCE = 20  # seconds
+
 
 def read_npy(name: str, data: bytes, decimal: str | None) -> Tables:
     if b"|O" in data[: data.find(b"\n", 10)]:
@@ -26,8 +35,9 @@ def read_npy(name: str, data: bytes, decimal: str | None) -> Tables:
         )
     with reading(name, "npy file"):
         array = np.load(io.BytesIO(data), allow_pickle=False)
-    limits.check_count(name, max(array.size, *array.shape, 0), limits.MAX_CELLS, "cells")
-    return Tables(name).add("", partial(frame_grid, name, array, decimal))
+        limits.check_count(name, max(array.size, *array.shape, 0), limits.MAX_CELLS, "cells")
+        grid = frame_grid(name, array, decimal)
+    return Tables(name).add("", lambda: grid)
 
 
 def read_parquet(name: str, data: bytes, decimal: str | None) -> Tables:
@@ -78,7 +88,8 @@ def read_omx(name: str, data: bytes, decimal: str | None) -> Tables:
 
     with reading(name, "OMX file"):
         file = h5py.File(io.BytesIO(data))
-        matrices, lookups = arrays("data", 2), arrays("lookup", 1)
+        matrices = arrays("data", 2)
+        lookups = [_labels(x, data) for x in arrays("lookup", 1).values() if x.nbytes < limits.MIB]
         is_large = sum(math.prod(x.shape) for x in matrices.values()) > limits.MAX_CELLS
     if not matrices:
         raise InputError(f"{name} is an HDF5 file with no OMX matrix; save its table as CSV")
@@ -88,14 +99,20 @@ def read_omx(name: str, data: bytes, decimal: str | None) -> Tables:
     return tables
 
 
-def _omx_grid(source: str, matrix: Any, lookups: dict[str, Any]) -> Grid:
+def _labels(lookup: Any, data: bytes) -> list[Any]:
+    if lookup.dtype.kind != "O":
+        return [x.decode(errors="replace") if type(x) is bytes else x for x in lookup[()].tolist()]
+    command = [sys.executable, "-P", "-c", _READ_TEXTS, lookup.name]
+    child = subprocess.run(command, input=data, capture_output=True, timeout=_PATIENCE, check=True)
+    return json.loads(child.stdout)
+
+
+def _omx_grid(source: str, matrix: Any, lookups: list[list[Any]]) -> Grid:
     """The zones are labelled by the first lookup that tells them all apart, or else numbered."""
     n = max(matrix.shape)
     limits.check_nodes(source, n)
     with reading(source, "OMX matrix"):
-        lists = [x[()].tolist() for x in lookups.values() if len(x) == n and x.nbytes < limits.MIB]
-        zones = next((x for x in lists if len(set(x)) == n), range(1, n + 1))
-        zones = [x.decode(errors="replace") if isinstance(x, bytes) else x for x in zones]
+        zones = next((x for x in lookups if len(x) == len(set(x)) == n), range(1, n + 1))
         values = matrix.astype(np.float64)[()].reshape(n, n)
     columns = [("node", np.array(zones, object)), *zip(zones, values.T, strict=True)]
     return replace(columns_grid(source, columns, "point"), stated=Stated({"layout": "labelled"}))

@@ -116,9 +116,9 @@ def _cells(column: Any) -> NDArray[Any]:
         return array.astype(np.float64)
     if array.dtype.kind in "mM":  # no reader needs more of a time than that it is no number
         array = array.astype(f"{array.dtype.kind}8[D]").astype(str)
-    cells = (np.char.decode(array, errors="replace") if array.dtype.kind == "S" else array).astype(
-        object
-    )
+    if array.dtype.kind == "S":
+        array = np.char.decode(array, "utf-8", "replace")
+    cells = array.astype(object)
     empty = column.isna() if hasattr(column, "isna") else [cell is None for cell in cells]
     cells[np.asarray(empty, bool)] = ""
     return cells

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from hubnet._read import limits
+from hubnet._read.formats import arrays
 from hubnet_reference.errors import InputError
 from tests.support.writers import assert_holds, long_rows, named_rows, npy, omx, sample
 
@@ -63,8 +64,10 @@ def test_nothing_is_unpickled(read, tmp_path):
         (npy(S.flows).replace(b"(5, 5), }" + b" " * 10, b"(999999, 999999), }"), "damaged"),
         (npy(np.ones((2, 2, 2))), "3 dimensions"),
         (npy(np.ones((0, 3))), "empty"),
+        (npy(np.array([["ab", "cd"]])).replace(b"a\0\0\0", b"\xff" * 4), "damaged"),
+        (npy(np.array([[b"\xe2", b"x"]] * 3)), "not a finite number|no column"),
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_a_bad_npy(read, content, message):
     with pytest.raises(InputError, match=message):
@@ -115,6 +118,14 @@ def test_one_of_several_matrices(read):
     with pytest.raises(InputError, match="'bus', 'car', 'rail'; give --flows-sheet"):
         read(flows=file, distances=DISTANCES)
     assert_holds(read(flows=file, distances=DISTANCES, flows_sheet="car"), S)
+
+
+def test_damaged_names_of_zones_do_not_hang_the_reader(read, monkeypatch):
+    monkeypatch.setattr(arrays, "_PATIENCE", 3)
+    content = bytearray(omx({"flows": S.flows}, {"zone": [name.encode() for name in S.names]}))
+    content[content.index(b"GCOL") + 24] = 170  # the length of the first text in the heap
+    with pytest.raises(InputError, match="damaged"):
+        read(flows=bytes(content), distances=DISTANCES)
 
 
 def test_an_omx_file_leads_to_no_other_file(read, save):

@@ -145,3 +145,12 @@ def test_a_refusal_lists_a_few_of_the_cells_at_fault(read):
     flows[1][2] = flows[3][1] = "?"
     with pytest.raises(InputError, match=r"line 2, column 3: '\?' .*2 cells .*line 4, column 2"):
         read(flows=flows, distances=DISTANCES)
+
+
+def test_rows_whose_ends_are_all_blank(read):
+    with pytest.raises(InputError, match="a node has no name"):
+        read(
+            flows=[["from", "to", "kg"], ["", "", 1], ["", "", 2]],
+            distances=DISTANCES,
+            unknown_places="drop",
+        )
