@@ -43,13 +43,10 @@ def as_benchmark(
 
 def _is_tables(tables: Tables, head: Grid, options: Options) -> bool:
     """Stray numbers, or tables without labels, are rather a benchmark file with a fault."""
-    has_more = (
-        head.codes[1:].any() or head.width > 4 or options.repeats or options.node_table is not None
-    )
-    ends = find_header(head) or (
-        head.codes[0].all() and head.filled().mean() > 0.8 and find_ends(head, options, [])
-    )
-    if ends and has_more:
-        return True
+    is_headed = head.codes[0].all() and head.filled().mean() > 0.8
+    if find_header(head) or (is_headed and find_ends(head, options, [])):
+        has_flags = options.repeats or options.node_table is not None
+        if has_flags or head.codes[1:].any() or head.width > 4:
+            return True
     blocks = split(tables.grids[""]())
     return bool(blocks) and all(block.grid.codes.any() and not block.is_stray for block in blocks)

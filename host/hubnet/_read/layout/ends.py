@@ -25,18 +25,8 @@ _OTHER_ENDS = (
     | {"hedef", "nereye"},
 )
 _STARTS, _STOPS = ORIGINS | _OTHER_ENDS[0], DESTINATIONS | _OTHER_ENDS[1]
-_NOT_AN_END = DATES | {
-    "lat",
-    "latitude",
-    "lon",
-    "long",
-    "lng",
-    "longitude",
-    "x",
-    "y",
-    "time",
-    "valid",
-}
+_NOT_AN_END = DATES | {"lat", "latitude", "lon", "long", "lng", "longitude", "x", "y"}
+_NOT_AN_END |= {"time", "hour", "valid"}
 _WIDER_THAN_A_PLACE = {"country", "state", "region", "province"}
 _LONE_WORDS = {"source", "target", "dst"}  # which also head a table's origin, a goal or a time zone
 
@@ -150,10 +140,11 @@ def _guess(
 ) -> tuple[int, int] | None:
     """The two columns that share most places. Only the first two are taken without asking."""
     body, first_two = table.body, tuple(used[:2])
-    has_values = is_tall and any(heads_values(table.headings[c]) for c in used[2:])
+    is_text = (body.part(slice(50)).with_infinite(is_no_value).codes > 0).mean(axis=0) > 0.5
+    has_values = any(heads_values(table.headings[c]) for c in used[2:]) or is_text[used[3:-1]].any()
+    has_values = is_tall and has_values
     # Any two columns of small whole numbers share some, so in a likely matrix only texts count.
-    texts = body.part(slice(50)).with_infinite(is_no_value).codes > 0
-    choices = [c for c in used if is_narrow or has_values or texts[:, c].mean() > 0.5][:20]
+    choices = [c for c in used if is_narrow or has_values or is_text[c]][:20]
     shares = {pair: _shared(body, *pair) for pair in combinations(choices, 2)}
     best = max(
         (pair for pair in shares if shares[pair] > 0.5), key=shares.__getitem__, default=None

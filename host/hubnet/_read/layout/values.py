@@ -18,7 +18,7 @@ from ..notes import Doubt, Need
 from ..options import Options
 from ..table.grid import Grid
 from ..text.headings import rate_words
-from ..text.words import DATES, LOOSE_DISTANCES, ROLES, Role, is_no_value
+from ..text.words import DATES, LOOSE_DISTANCES, ROLE_WORDS, ROLES, Role, is_no_value
 from .columns import Columns
 
 
@@ -89,9 +89,8 @@ def by_heading(heading: str, role: Role) -> Rank:
 
 def heads_values(heading: str) -> bool:
     """Whether this is a word for values, as the name of a place such as Miles City is not."""
-    said = {word for word in rate_words(heading) if len(word) > 1} - _UNITS
-    known = ROLES["flows"] | ROLES["distances"] | _AMOUNTS | _COSTS | {"per"}
-    return bool(said) and (said <= known or not said.isdisjoint(_DEGREES))
+    said = [word for word in rate_words(heading) if len(word) > 1 and word not in _UNITS]
+    return bool(said) and said[-1] in ROLE_WORDS | _AMOUNTS | _COSTS | _DEGREES
 
 
 def _by_values(values: Floats, ends: Ints, *, is_plural: bool) -> Rank:

@@ -87,7 +87,7 @@ def _doubt_loss(flows: Pairs, matrix: Floats) -> list[Doubt]:
     kept = flows.kept[flows.kept >= 0]
     with np.errstate(all="ignore"):
         share = np.nan_to_num(100 - 100 * matrix[np.ix_(kept, kept)].sum() / matrix.sum())
-    names = few([flows.listed.show(i).replace("''", "the blank") for i in lost])
+    names = few([flows.listed.show(i).replace("''", "rows with a blank end") for i in lost])
     said = f"{share:.1f}%" if share > 0.05 or share == 0 else "under 0.1%"
     return [Doubt(f"Leaving out {names} loses {said} of the flow (--unknown-places).")]
 

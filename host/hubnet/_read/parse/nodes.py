@@ -4,18 +4,20 @@ A column is turned into numbers only when it is wanted, and only for the rows th
 gazetteer may have gaps among the places that have no flows.
 """
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations, product
 
 import numpy as np
 
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats, Ints
 
-from ..._model.names import Names, is_numbering, key, quote
+from ..._model.names import Names, is_numbering, key, quote, unpadded
 from .. import limits
 from ..dataset import Places
-from ..labels import Labels, label, locate
+from ..labels import Labels, label
 from ..layout.columns import Columns, is_place
 from ..layout.nodes import Kinds, detect_nodes, has_axes
 from ..notes import Doubt
@@ -76,19 +78,19 @@ class Nodes:
         return label(self.source, self.n, namings, repeats=True)
 
     def doubt_ids(self, others: Labels) -> list[Doubt]:
-        """Two columns of numbers may each have all the others' nodes, in different rows."""
-        found: dict[bytes, int] = {}
-        for column, naming in zip(self._label_columns, self.namings, strict=True):
-            if (
-                others.spellings()
-                and column in self.kinds.get("id", [])
-                and len(set(naming)) == self.n
-            ):
-                rows = locate(others.spellings()[:1], [naming], self.source)
-                found |= {rows.tobytes(): column} if rows.min() >= 0 else {}
-        both = self.table.listed(list(found.values()))
-        said = f"The nodes of {others.source} fit the columns {both} of {self.source} differently"
-        return [Doubt(f"{said}; give --node-columns id=… with the one meant.")] * (len(found) > 1)
+        """Two columns of numbers may each have most of the others' nodes, in different rows."""
+        found: dict[int, dict[str, int]] = {}
+        for column, ours in product(self.kinds.get("id", []), others.spellings()[:1]):
+            cells = list(map(unpadded, self.table.body.column(column)))
+            uses, rows = Counter(cells), {cell: row for row, cell in enumerate(cells)}
+            places = {x: rows[x] for x in map(unpadded, ours) if uses[x] == 1}
+            found |= {column: places} if 2 * len(places) > len(ours) else {}
+        for one, other in combinations(found, 2):
+            if any(found[other].get(name, row) != row for name, row in found[one].items()):
+                both = self.table.listed([one, other])
+                said = f"The nodes of {others.source} fit both {both} of {self.source}, differently"
+                return [Doubt(f"{said}; give --node-columns with the id that is meant.")]
+        return []
 
     @property
     def has_places(self) -> bool:
@@ -102,8 +104,8 @@ class Nodes:
         axes = self._axes()
         if not self.kinds.keys() & axes:
             return None
-        for axis in (axis for axis in axes if axis not in self.kinds):
-            raise InputError(f"{self.source} has no column headed {axis}; give --node-columns")
+        if absent := [axis for axis in axes if axis not in self.kinds]:
+            raise InputError(f"{self.source} has no column headed {absent[0]}; give --node-columns")
         return self.table.body.part(ALL, [self._only(axis) or 0 for axis in axes])
 
     def places(self) -> Places | None:
@@ -137,24 +139,25 @@ class Nodes:
         return None if column is None else self.table.marks(column)
 
     def describe(self, options: Options) -> list[str]:
-        """Notes of the columns that were used, and of the rest."""
-        given = (
-            options.candidates
-            if isinstance(options.candidates, tuple | list)
-            else [options.candidates]
+        """The columns that were used, each with its role, and the rest."""
+        table, ids = self.table, self.kinds.get("id", [])
+        roles = {c: "id" if c in ids else "name" for c in self._naming_columns()}
+        kinds = [*self._axes(), *["capacity"] * options.capacitated]
+        roles |= {self.kinds[kind][0]: kind for kind in kinds if kind in self.kinds}
+        if options.fixed_cost is None and (column := self._only(*COSTS)) is not None:
+            roles[column] = "fixed cost"
+        for role in "fixed cost", "capacity", "candidates":
+            given = getattr(options, role.replace(" ", "_"))
+            for name in given if isinstance(given, tuple | list) else [given]:
+                is_heading = isinstance(name, str) and not (role == "candidates" and is_place(name))
+                if is_heading and (column := table.find(name)) is not None:
+                    roles[column] = role
+        used = [f", {roles[c]} {table.listed([c])}" for c in sorted(roles)]
+        spare = table.listed(
+            [c for c, text in enumerate(table.headings) if text and c not in roles]
         )
-        names = [x for x in given if isinstance(x, str) and not is_place(x)]
-        names += [x for x in (options.fixed_cost, options.capacity) if isinstance(x, str)]
-        taken = {*self._naming_columns(), *map(self.table.find, names)}
-        taken |= {c for axis in self._axes() for c in self.kinds.get(axis, [])}
-        taken |= {self._only(*COSTS)} if options.fixed_cost is None else set()
-        taken |= set(self.kinds.get("capacity", []) if options.capacitated else [])
-        used = self.table.listed([c for c in range(self.table.body.width) if c in taken])
-        spare = self.table.listed(
-            [c for c, x in enumerate(self.table.headings) if x and c not in taken]
-        )
-        notes = [f"nodes: {self.source}" + f", columns {used}" * bool(used)]
-        return notes + [f"ignored: the columns {spare} of {self.source}"] * bool(spare)
+        ignored = [f"ignored: the columns {spare} of {self.source}"] * bool(spare)
+        return [f"nodes: {self.source}{''.join(used)}", *ignored]
 
     def _axes(self) -> tuple[str, str]:
         is_flat = self.kinds.keys() >= set(AXES[False]) and not self.kinds.keys() >= set(AXES[True])
@@ -183,10 +186,9 @@ class Nodes:
         """Those headed as labels, but for any that just say yes or no; then any others of text."""
         body, known = self.table.body, {c for columns in self.kinds.values() for c in columns}
         headed = [c for kind in LABELS for c in self.kinds.get(kind, [])]
-        is_text = (body.codes > 0).any(axis=0) & (
-            2 * (body.codes + body.spellings > 0).sum(axis=0) > self.n
-        )
-        others = [c for c in np.flatnonzero(is_text).tolist() if c not in known]
+        is_text = 2 * np.count_nonzero(body.codes + body.spellings, axis=0) > self.n
+        others = [c for c in range(body.width) if c not in known and is_text[c]]
+        others = [c for c in others if body.codes[:, c].any()]
 
         def is_marks(column: int) -> bool:
             cells = body.part(slice(50)).column(column)

@@ -24,17 +24,13 @@ def detect(grid: Grid, roles: list[Role], options: Options, notes: list[str]) ->
         return detect_records(grid, ends, roles, options, notes)
     if np.isnan(grid.values).all() and grid.height < 3:
         raise InputError(f"{grid.source} holds no numbers")
-    refuse_record_flags(grid.source, roles, options)
-    return detect_square(grid, roles[0], options, notes)
-
-
-def refuse_record_flags(source: str, roles: list[Role], options: Options) -> None:
     flags = [flag for flag, column in map(options.column, roles) if column is not None]
-    for flag in flags + ["--count-rows"] * (options.count_rows and "flows" in roles):
+    if flags := flags + ["--count-rows"] * (options.count_rows and "flows" in roles):
         raise InputError(
-            f"{flag} needs a table with a row for each pair, and {source} is not one; if it is, "
-            "give --ends with the columns of the two ends"
+            f"{flags[0]} needs a table with a row for each pair, and {grid.source} is not one; if "
+            "it is, give --ends with the columns of the two ends"
         )
+    return detect_square(grid, roles[0], options, notes)
 
 
 def parse(
@@ -53,9 +49,5 @@ def glance(grid: Grid, role: Role, options: Options) -> Floats:
     np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=0))
     if options.missing != "zero":
         matrix = np.where(np.isnan(matrix), matrix.T, matrix)
-    gap = np.inf if options.no_route and not options.missing else 0
-    return np.where(
-        np.isfinite(matrix),
-        matrix,
-        np.where(np.isinf(matrix) & bool(options.no_route), np.inf, gap),
-    )
+    far = np.inf if options.no_route else 0
+    return np.nan_to_num(matrix, nan=0 if options.missing else far, posinf=far)

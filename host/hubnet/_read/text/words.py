@@ -21,7 +21,8 @@ ROLE_WORDS = ROLES["flows"] | ROLES["distances"] | LOOSE_DISTANCES
 ORIGINS = {"from", "fromnode", "origin", "orig", "source", "src", "i", "o"}
 DESTINATIONS = {"to", "tonode", "destination", "dest", "dst", "target", "j", "d"}
 CORNER_WORDS = ORIGINS | DESTINATIONS | {"id", "node", "nodes", "no", "index", "code", "zip"}
-DATES = {"date", "day", "week", "month", "quarter", "year", "period", "timestamp", "tarih"}
+DATES = {"date", "datetime", "timestamp", "day", "week", "month", "quarter", "year", "period"}
+DATES |= {"tarih"}
 TOTALS = (["total"], ["totals"], ["sum"], ["grand", "total"], ["toplam"], ["genel", "toplam"])
 
 _UNKNOWN = {"nan", "na", "n/a", "n.a.", "n.a", "null", "none", "<na>", "\\n"}

@@ -211,3 +211,12 @@ def test_no_detour_leads_through_a_blank_end(read):
     ]
     options = {"repeats": "sum", "no_route": "detour", "unknown_places": "drop"}
     assert read(file=rows, **options).numbers.distances[0, 2] == 18
+
+
+def test_the_times_of_a_trip_are_not_its_ends(read):
+    rows = [["pickup_datetime", "dropoff_datetime", "PU", "DO", "trip_distance"]]
+    rows += [
+        [f"9:{k:02}", f"10:{k:02}", NUMBER[i], NUMBER[j], d] for k, (i, j, _, d) in enumerate(ROWS)
+    ]
+    with pytest.raises(InputError, match="give --ends 'PU,DO'"):
+        read(file=rows, count_rows=True)
