@@ -133,23 +133,19 @@ def doubt_trailer(data: Dataset, scale: float) -> list[Doubt]:
 
 def doubt_thousands(values: Floats, where: Callable[[int], str]) -> list[Doubt]:
     """A few values such as 1.605, among large whole numbers, may have a thousands separator."""
-    with np.errstate(invalid="ignore"):
-        is_odd, is_whole = values != np.floor(values), (values > 0) & (values < np.inf)
-    odd = np.flatnonzero(is_odd & is_whole)
-    if not 0 < 3 * len(odd) <= is_whole.sum():
+    is_given, is_whole = (values > 0) & (values < np.inf), values == np.floor(values)
+    odd = np.flatnonzero(is_given & ~is_whole)
+    if not 0 < 3 * len(odd) <= 2 * is_given.sum():
         return []
-    small, whole = values.flat[odd], values[is_whole & ~is_odd]
-    is_like = (small > 1) & (small < np.median(whole) / 10) & (small.round(3) == small)
+    usual, fractions = np.median(values[is_given & is_whole]), values.flat[odd]
+    like = odd[(fractions > 1) & (fractions < usual / 10) & (fractions.round(3) == fractions)]
+    small = values.flat[like]
     least = 100 if (small.round(2) != small).any() else 1000  # 1.5 may well be what it seems
-    if not (is_like.all() and np.median(whole) >= least and 10 * small.max() < whole.max()):
+    if 2 * len(like) <= len(odd) or usual < least:
         return []
-    more = f", and so for {len(odd) - 1:,} more" * (len(odd) > 1)
-    return [
-        Doubt(
-            f"{where(int(odd[0]))} is read as {small[0]:.3f}, among whole numbers near "
-            f"{np.median(whole):,.0f}{more}; if it means {1000 * small[0]:.0f}, write that."
-        )
-    ]
+    more = f", and so for {len(like) - 1:,} more" * (len(like) > 1)
+    said = f"{where(int(like[0]))} is read as {small[0]:.3f}, among whole numbers near {usual:,.0f}"
+    return [Doubt(f"{said}{more}; if it means {1000 * small[0]:.0f}, write that.")]
 
 
 def _routing(data: Dataset) -> float:

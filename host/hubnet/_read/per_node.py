@@ -6,13 +6,17 @@ from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 
+import numpy as np
+
 from hubnet_reference.errors import InputError
 
 from .._model.names import quote
 from .._model.rules import Amounts
 from .book.book import Book
 from .dataset import Dataset
+from .doubts import doubt_thousands
 from .formats.opening import is_file, open_tables
+from .notes import Doubt
 from .options import Options, Table, check_amount
 from .parse.amounts import PLURALS, What, amounts_in_grid, amounts_in_text, in_order
 
@@ -44,6 +48,11 @@ def capacities(data: Dataset, options: Options, n: int, notes: list[str]) -> Amo
         raise InputError(f"--capacitated finds no capacities for {data.labels.source}; {way}")
     notes.append("capacities: one for each node (file)")
     return found[:n]
+
+
+def doubts(what: str, amounts: Amounts | None, data: Dataset) -> list[Doubt]:
+    values = np.atleast_1d(np.nan if amounts is None else amounts)
+    return doubt_thousands(values, lambda node: f"The {what} of node {data.labels.show(node)}")
 
 
 def _as_number(given: Table) -> Table:

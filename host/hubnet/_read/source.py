@@ -82,6 +82,8 @@ class Source:
             n = _node_count(data, options, notes)
             fixed_costs = per_node.fixed_costs(data, options, n, notes)
             capacities = per_node.capacities(data, options, n, notes)
+            for what, each in ("fixed cost", fixed_costs), ("capacity", capacities):
+                notes += per_node.doubts(what, each, data)
             divisor = _flow_divisor(data.flows[:n, :n], options, notes)
             distances = _distances(data, options, n, fixed_costs, notes)
             factors = _factors(data, options, notes)

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hubnet_reference.errors import InputError
 
@@ -37,7 +38,10 @@ def read_npy(name: str, data: bytes, decimal: str | None) -> Tables:
         array = np.load(io.BytesIO(data), allow_pickle=False)
         limits.check_count(name, max(array.size, *array.shape, 0), limits.MAX_CELLS, "cells")
         grid = frame_grid(name, array, decimal)
-    return Tables(name).add("", lambda: grid)
+    is_bare = array.shape == (len(array),) * 2 and array.dtype.kind in "iuf"
+    return Tables(name).add(
+        "", lambda: replace(grid, stated=Stated({"layout": "bare"} if is_bare else {}))
+    )
 
 
 def read_parquet(name: str, data: bytes, decimal: str | None) -> Tables:
@@ -58,19 +62,20 @@ def read_parquet(name: str, data: bytes, decimal: str | None) -> Tables:
             ("" if heading.startswith("__index_level_") else heading, _cells(table[heading]))
             for heading in sorted(plain, key=lambda heading: heading not in index)
         ]
-    return Tables(name).add("", partial(columns_grid, name, columns, decimal))
+    return Tables(name).add("", partial(columns_grid, name, columns, decimal or "point"))
 
 
-def _cells(column: Any) -> Any:
-    """Converting a whole column would load pandas, and turn integers beside a gap into floats."""
-    cells: list[Any] = []
+def _cells(column: Any) -> NDArray[Any]:
+    """Numbers as they are. Anything else is text, as are integers that a gap would make floats."""
+    kind = str(column.type)
+    if kind in ("float", "double") or (kind.startswith(("int", "uint")) and not column.null_count):
+        return column.to_numpy()
+    parts = [np.zeros(0, object)]
     for chunk in column.chunks:
-        if hasattr(chunk, "dictionary"):
-            texts = chunk.dictionary.to_pylist()
-            cells += [None if i is None else texts[i] for i in chunk.indices.to_pylist()]
-        else:
-            cells += chunk.to_pylist()
-    return np.fromiter(cells, object, len(cells))
+        coded = chunk if hasattr(chunk, "dictionary") else chunk.dictionary_encode()
+        texts = np.array([*coded.dictionary.cast("string").to_pylist(), None], object)
+        parts.append(texts[coded.indices.fill_null(-1).to_numpy()])
+    return np.concatenate(parts)
 
 
 def read_omx(name: str, data: bytes, decimal: str | None) -> Tables:
@@ -115,4 +120,5 @@ def _omx_grid(source: str, matrix: Any, lookups: list[list[Any]]) -> Grid:
         zones = next((x for x in lookups if len(x) == len(set(x)) == n), range(1, n + 1))
         values = matrix.astype(np.float64)[()].reshape(n, n)
     columns = [("node", np.array(zones, object)), *zip(zones, values.T, strict=True)]
-    return replace(columns_grid(source, columns, "point"), stated=Stated({"layout": "labelled"}))
+    stated = Stated({"layout": "labelled"}, has_loops=True)
+    return replace(columns_grid(source, columns, "point"), stated=stated)

@@ -38,7 +38,7 @@ def columns_grid(
             lines = range(1, height + 1)[start : start + step]
             yield Batch(lines, [array[start : start + step] for array in arrays])
 
-    return build_typed(name, "frame", batches, decimal)
+    return build_typed(name, "frame", batches, decimal, height)
 
 
 def _columns(name: str, table: Any) -> tuple[list[_Column], bool]:

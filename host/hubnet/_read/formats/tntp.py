@@ -34,8 +34,9 @@ def read(name: str, text: str) -> Tables:
     if links := facts.get("NUMBER OF LINKS"):
         if len(lines) != links:
             raise InputError(f"{name} states {links:,.0f} links but has {len(lines):,}")
+        first = int(facts.get("FIRST THRU NODE", 1))
         title, rows = "distances", chain([(0, _LINK.split())], rows)
-        stated = Stated({"distance_column": "length"}, None, int(facts.get("FIRST THRU NODE", 1)))
+        stated = Stated({"distance_column": "length"}, first_through=first)
     elif facts:
         limits.check_nodes(name, zones := int(facts.get("NUMBER OF ZONES", 0)))
         title, rows, stated = "trips", _trips(name, lines, zones), Stated({"missing": "zero"})

@@ -173,24 +173,23 @@ def choose_column(
     are_trips = bool(counting) and len(np.unique(ends, axis=0)) < len(ends)
     if ranks:
         column = max(ranks, key=ranks.__getitem__)
-        best, heading, is_void = (
-            ranks[column],
-            table.headings[column],
-            _is_void(table.cells(column)),
-        )
-        is_price = role == "flows" and not _MONEY.isdisjoint(rate_words(heading))
-        # Prices and zeros never win from a column that could be meant at all.
-        bar = Rank.NEVER if is_price or is_void else best - 2
+        best, heading, cells = ranks[column], table.headings[column], table.cells(column)
+        is_void, values = _is_void(cells), cells.values[: len(ends), 0]
+        is_odd = role == "flows" and not _MONEY.isdisjoint(rate_words(heading))
+        if best >= Rank.LIKELY and not (values < 0).any():  # which are named cell by cell
+            is_odd |= _by_values(values, ends, is_plural=True) == Rank.NEVER
+        # Prices, zeros and values that belie their heading win from nothing that could be meant.
+        bar = Rank.NEVER if is_odd or is_void else best - 2
         rivals = [c for c, rank in ranks.items() if rank > bar]
         if len(rivals) > 1 and best > Rank.CODES:
             way = f"give {flag} with the one that holds the {role}"
             listed = table.listed(rivals, "or", samples=True) + f", or {counting}" * are_trips
             notes.append(Need(f"{source} has more than one column of values; {way}: {listed}"))
             return None, False
-        if best > Rank.CODES and not (is_price or is_void):
+        if best > Rank.CODES and not (is_odd or is_void):
             return column, False
         # A poor column that is the only one is still the values, unless the rows can be counted.
-        if rivals == [column] and best > Rank.NEVER and (is_price or not (are_trips and heading)):
+        if rivals == [column] and best > Rank.NEVER and (is_odd or not (are_trips and heading)):
             if (heading or are_trips) and not is_void:
                 said = f"The {role} are taken from {table.listed(rivals, samples=True)} in {source}"
                 way = f"give {flag} if that is meant" + f", or {counting}" * are_trips

@@ -75,9 +75,13 @@ class _Reader:
             self._notes.append(Need(fault + NO_ROUTE_HINT))
             no_route = "ban"
         is_loop, blank = pairs.origins == pairs.destinations, np.isnan(values)
-        for cell in np.argwhere(is_loop & self._used_cells & (values > 0) & (values < np.inf))[:1]:
-            fault = f"a node's distance to itself is {values[*cell]:g}, not 0"
-            raise InputError(f"{self._cells.where(*cell)}: {fault}")
+        loops = is_loop & self._used_cells & (values > 0) & (values < np.inf)
+        for cell in np.argwhere(loops)[:1]:
+            fault = f"{self._cells.where(*cell)}: a node's distance to itself is {values[*cell]:g}"
+            if not (self._are_trips or self._cells.stated.has_loops):
+                raise InputError(f"{fault}, not 0")
+            self._notes.append(f"ignored: {fault}; all such are taken as 0")
+            values[loops] = 0
         # A blank says that there is no road, unless a whole half of the table is left blank.
         onward = (pairs.origins < pairs.destinations)[~blank & ~is_loop]
         if no_route and (pairs.is_pivot or 0 < onward.sum() < len(onward)):

@@ -57,7 +57,11 @@ def _turned(source: str, lines: list[int], rows: list[Sequence[Any]]) -> Batch:
 
 
 def build_typed(
-    source: str, kind: Kind, batches: Callable[[], Iterable[Batch]], decimal: str | None
+    source: str,
+    kind: Kind,
+    batches: Callable[[], Iterable[Batch]],
+    decimal: str | None,
+    rows: int = 0,
 ) -> Grid:
     """A grid from cells of which some are numbers already, and others may be numbers as text."""
     texts = (
@@ -65,7 +69,7 @@ def build_typed(
         for batch in batches()
     )
     mark = (decimal, "") if decimal else notation.decimal_mark(texts, point_is_usual=False)
-    return build(source, kind, batches(), *mark)
+    return build(source, kind, batches(), *mark, rows=rows)
 
 
 def build(

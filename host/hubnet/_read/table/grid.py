@@ -28,6 +28,7 @@ class Stated(NamedTuple):
 
     flags: Mapping[str, Any] = {}  # as if the user had given them
     points: Floats | None = None  # the longitude and latitude of each row
+    has_loops: bool = False  # it gives a distance within each zone, which the model has no use for
     first_through: int | None = None  # its roads are one-way, and lead through no lower node
 
 

@@ -36,6 +36,11 @@ def test_npy(read, array):
     assert problem.numbers.fixed_costs.tolist() == [0, 1, 2, 3, 4]
 
 
+def test_a_square_array_has_no_labels(read):
+    along_a_line = np.abs(np.arange(5) - np.arange(5)[:, None])
+    assert read(flows=npy(S.flows), distances=npy(along_a_line)).n == 5
+
+
 def test_npz(read):
     np.savez_compressed(data := io.BytesIO(), flows=S.flows, distances=S.distances)
     assert_holds(read(file=data.getvalue()), S)
@@ -78,13 +83,16 @@ def test_a_bad_npy(read, content, message):
     "frame",
     [
         RECORDS,
-        RECORDS.astype({"from": "category"}).assign(day=pd.Timestamp(2031, 1, 1), tags=[[1]] * 25),
+        RECORDS.astype({"from": "category"}).assign(
+            day=pd.Timestamp(2031, 1, 1), tags=[[1]] * 25, gap=None, ok=True
+        ),
+        RECORDS.assign(ref=pd.array([None, *range(24)], "Int64"), kg=RECORDS.kg.astype(str)),
         RECORDS.set_index(["from", "to"]),
         RECORDS.set_axis(np.arange(25) * 7 % 25),
         pd.DataFrame(S.flows, S.names, S.names),
         pd.DataFrame(S.flows),
     ],
-    ids=["records", "other types", "index", "shuffled index", "matrix", "bare"],
+    ids=["records", "other types", "gaps", "index", "shuffled index", "matrix", "bare"],
 )
 def test_parquet(read, frame):
     assert_holds(read(flows=frame.to_parquet(row_group_size=7), distances=DISTANCES), S)
@@ -108,7 +116,9 @@ def test_parquet_that_is_damaged_or_too_large(read, monkeypatch):
 )
 def test_omx(read, zones, names):
     lookups = {"district": [1, 1, 2, 2, 2]} | ({"zone": zones} if zones else {})
-    problem = read(file=omx({"trips": S.flows, "time": S.flows, "dist": S.distances}, lookups))
+    problem = read(
+        file=omx({"trips": S.flows, "time": S.flows, "dist": S.distances + np.eye(5)}, lookups)
+    )
     assert_holds(problem, S)
     assert problem.names == names
 

@@ -92,6 +92,7 @@ def test_the_flows_are_plain_to_see(read, columns):
         "from,to,lorry=classes,foo=amounts",
         "from,to,flow=zeros,foo=amounts",
         "from,to,flow=blank,foo=amounts",
+        "from,to,traffic=years,foo=amounts",
         "from,to,trips=w,passengers=amounts",
     ],
 )
@@ -145,7 +146,9 @@ def test_some_values_are_never_taken_even_alone(read, kind):
         read(flows=FLOWS, distances=table(f"from,to,foo={kind}"))
 
 
-@pytest.mark.parametrize("columns", ["from,to,fare=w", "from,to,foo=codes", "from,to,flow=zeros"])
+@pytest.mark.parametrize(
+    "columns", ["from,to,fare=w", "from,to,foo=codes", "from,to,flow=zeros", "from,to,value=years"]
+)
 def test_a_poor_column_that_is_alone_is_doubted(read, columns):
     assert "column" in read(flows=table(columns), distances=DISTANCES).origin.warnings[0]
 
@@ -245,3 +248,14 @@ def test_a_thousands_separator_that_passes_for_a_decimal_point(read, form, base,
     rows = named_rows(S.names, flows) if form == "square" else long_rows(S.names, flows)
     warnings = read(flows=rows, distances=DISTANCES).origin.warnings
     assert [f"{odd:.3f}" in warning for warning in warnings] == [True] * is_doubted
+
+
+def test_such_a_value_among_the_costs_of_hubs(read):
+    costs = "2400 1.605 3100 2900 1800 2200\n"
+    (warning,) = read(flows=FLOWS, distances=DISTANCES, fixed_cost=costs).origin.warnings
+    assert "'São Paulo' is read as 1.605" in warning
+
+
+def test_the_length_of_a_round_trip_is_not_used(read):
+    rows = [*table("from,to,kg=w,km=d"), ["Köln", "Köln", 0, 12], ["Köln", "Köln", 0, 7]]
+    assert_holds(read(file=rows, repeats="sum"), S)
