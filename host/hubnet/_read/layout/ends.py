@@ -12,10 +12,10 @@ from ..notes import Need
 from ..options import Options
 from ..table.cells import MOST_FIELDS
 from ..table.grid import ALL, Grid
-from ..text.words import CORNER_WORDS, DATES, DESTINATIONS, ORIGINS, is_no_value, words
+from ..text.words import CORNER_WORDS, DATES, DESTINATIONS, ORIGINS, ROLES, is_no_value, words
 from .columns import Columns, headed, is_place
 from .margins import MOST_TITLES, heads_a_matrix
-from .values import heads_values
+from .values import AMOUNTS, heads_values
 
 _FEW_COLUMNS = 12
 # Pairs of words that head the two ends only where the usual words do not.
@@ -28,7 +28,7 @@ _STARTS, _STOPS = ORIGINS | _OTHER_ENDS[0], DESTINATIONS | _OTHER_ENDS[1]
 _NOT_AN_END = DATES | {"lat", "latitude", "lon", "long", "lng", "longitude", "x", "y"}
 _NOT_AN_END |= {"time", "hour", "valid"}
 _WIDER_THAN_A_PLACE = {"country", "state", "region", "province"}
-_LONE_WORDS = {"source", "target", "dst"}  # which also head a table's origin, a goal or a time zone
+_LONE_WORDS = {"source", "target", "dst"}  # which may also head a citation, a goal or a time zone
 
 
 class Ends(NamedTuple):
@@ -41,7 +41,7 @@ class Ends(NamedTuple):
 
 def find_header(grid: Grid) -> Ends | None:
     """The ends, if some row heads a column of origins and one of destinations."""
-    if not 2 + (grid.height < 4) <= grid.width <= MOST_FIELDS:
+    if not (2 if grid.height > 3 else 3) <= grid.width <= MOST_FIELDS:  # two may be nodes i and j
         return None
     for row in np.flatnonzero(grid.codes[: grid.height - 1][:MOST_TITLES].any(axis=1)).tolist():
         said = [words(text) for text in grid.row(row)]
@@ -79,11 +79,9 @@ def _fittest(cells: list[set[str]], starts: set[str], stops: set[str]) -> tuple[
 
 def other_ends(table: Columns, ends: Ends) -> list[tuple[int, int]]:
     """Further pairs of columns that label the same ends, as 'origin name' does 'origin id'."""
-    cells = {
-        c: set(words(text))
-        for c, text in enumerate(table.headings)
-        if c not in ends[2:4] and (_NOT_AN_END | _WIDER_THAN_A_PLACE).isdisjoint(words(text))
-    }
+    cells = {c: set(words(text)) for c, text in enumerate(table.headings) if c not in ends[2:4]}
+    ruled_out = _NOT_AN_END | _WIDER_THAN_A_PLACE | ROLES["flows"] | ROLES["distances"] | AMOUNTS
+    cells = {c: said for c, said in cells.items() if said.isdisjoint(ruled_out)}
     origins = {frozenset(x - _STARTS): c for c, x in cells.items() if x & _STARTS - {"i"}}
     destinations = {frozenset(x - _STOPS): c for c, x in cells.items() if x & _STOPS}
     pairs = [(c, destinations[rest]) for rest, c in origins.items() if rest in destinations]
@@ -105,21 +103,18 @@ def find_ends(grid: Grid, options: Options, notes: list[str]) -> Ends | None:
     start = known.start if known else _first_row(grid)
     body = grid.part(slice(start, None))
     used = np.flatnonzero(body.filled().any(axis=0)).tolist()
-    is_headed = bool(
-        known or (start and 2 * np.count_nonzero(grid.codes[start - 1, used]) > len(used))
-    )
+    headings = np.count_nonzero(grid.codes[start - 1, used]) if start else 0
+    is_headed = bool(known or 2 * headings > len(used))
     table = Columns(body, grid.row(start - 1) if is_headed else ("",) * grid.width)
     is_narrow = _is_narrow_records(body.trimmed(), start > 0)
-    given = [
-        column for name in names if is_place(name) and (column := table.find(name)) is not None
-    ]
+    given = [c for c in map(table.find, filter(is_place, names)) if c is not None]
     if len(given) == 2 and _may_be_ends(body, given, is_narrow=is_narrow, has_others=bool(known)):
         return Ends(start, is_headed, given[0], given[1], is_given=True)
+    if known:
+        return known
     is_tall = body.height > len(used) + 2 and not (is_headed and heads_a_matrix(grid, start - 1))
-    pair = (
-        None if known else _guess(table, used, options, notes, is_narrow=is_narrow, is_tall=is_tall)
-    )
-    return Ends(start, is_headed, *pair) if pair else known
+    pair = _guess(table, used, options, notes, is_narrow=is_narrow, is_tall=is_tall)
+    return pair and Ends(start, is_headed, *pair)
 
 
 def _may_be_ends(body: Grid, pair: list[int], *, is_narrow: bool, has_others: bool) -> bool:
@@ -146,9 +141,8 @@ def _guess(
     # Any two columns of small whole numbers share some, so in a likely matrix only texts count.
     choices = [c for c in used if is_narrow or has_values or is_text[c]][:20]
     shares = {pair: _shared(body, *pair) for pair in combinations(choices, 2)}
-    best = max(
-        (pair for pair in shares if shares[pair] > 0.5), key=shares.__getitem__, default=None
-    )
+    sharing = [pair for pair in shares if shares[pair] > 0.5]
+    best = max(sharing, key=shares.__getitem__, default=None)
     has_room = len(used) > 3 or options.count_rows  # for a first column that is no end
     if best == first_two or (is_narrow and not (has_room and best == tuple(used[1:3]))):
         return used[0], used[1]
@@ -167,6 +161,7 @@ def _shared(body: Grid, one: int, other: int) -> float:
     cells = np.where(rows.codes > 0, -rows.codes, rows.values)
     cells = cells[np.isfinite(cells).all(axis=1) & ~rows.having(is_no_value).any(axis=1)]
     first, second = (set(column.tolist()) for column in cells.T)
+    # Row numbers, fractions and a copy of the other column share values without being its ends.
     counts_rows = len(first) == len(cells) > len(second) + 1 > 2
     if counts_rows or (cells % 1).any() or (cells[:, 0] == cells[:, 1]).sum() > 0.6 * len(cells):
         return 0

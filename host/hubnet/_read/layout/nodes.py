@@ -12,7 +12,7 @@ from ..table.cells import MOST_FIELDS
 from ..table.grid import Grid
 from ..text.headings import AXES, COSTS, LABELS, is_exact, kind_of
 from .columns import Columns, columns_of, headed, is_place
-from .ends import find_header as find_ends
+from .ends import find_header as find_headed_ends
 from .margins import MOST_TITLES, cut_bottom, heads_a_matrix
 
 Kinds = dict[str, list[int]]  # the columns of each kind, the surest first
@@ -61,7 +61,7 @@ def _kinds(table: Columns) -> Kinds:
             kind = "name" if "name" in text.lower() else None
         if kind:
             kinds.setdefault(kind, []).append(column)
-    for kind, columns in kinds.items():
+    for kind, columns in kinds.items():  # any label may serve, but only one column for each axis
         exact = [c for c in columns if is_exact(table.headings[c]) and kind != "id"]
         near = [c for c in columns if c not in exact]
         kinds[kind] = exact + near if kind in (*LABELS, *COSTS) else exact or near
@@ -74,7 +74,7 @@ def is_node_table(grid: Grid) -> bool:
     if header is None or heads_a_matrix(grid, header.row, margin=5):
         return False
     kinds = header.kinds
-    if ends := find_ends(grid):  # which a gazetteer's `Source` and `DST` are not
+    if ends := find_headed_ends(grid):  # which may be just a gazetteer's `Source` and `DST`
         is_named = any(c not in ends[2:4] for c in kinds.get("name", []))
         return is_named and all(len(kinds.get(axis, [])) == 1 for axis in AXES[True])
     if header.has_costs and not has_axes(kinds):

@@ -36,7 +36,7 @@ def _set(*lines: str) -> set[str]:
     return set(" ".join(lines).split())
 
 
-_AMOUNTS = _set(
+AMOUNTS = _set(
     "tonnes tons tonne ton kg lbs weight pallets parcels units teu feu ffe pax count counts cnt",
     "qty quantity shipments loads orders trucks vehicles people persons anzahl menge cantidad adet",
 )
@@ -63,7 +63,7 @@ def by_heading(heading: str, role: Role) -> Rank:
     found, last = set(thing), "".join(nouns[-1:])
     if len(nouns) > 1 or said[-1:] != thing[-1:]:  # a letter means something only by itself
         found -= {"od", "w", "c", "d"}
-    flows, distances, amounts = (found & x for x in (ROLES["flows"], ROLES["distances"], _AMOUNTS))
+    flows, distances, amounts = (found & x for x in (ROLES["flows"], ROLES["distances"], AMOUNTS))
     costs = found & _COSTS - {"length"} if distances else found & _COSTS
     own, other = (flows, distances) if role == "flows" else (distances, flows | amounts)
     other -= {"weight"}  # which graphs call the length of an edge
@@ -90,7 +90,7 @@ def by_heading(heading: str, role: Role) -> Rank:
 def heads_values(heading: str) -> bool:
     """Whether this is a word for values, as the name of a place such as Miles City is not."""
     said = [word for word in rate_words(heading) if len(word) > 1 and word not in _UNITS]
-    return bool(said) and said[-1] in ROLE_WORDS | _AMOUNTS | _COSTS | _DEGREES
+    return bool(said) and said[-1] in ROLE_WORDS | AMOUNTS | _COSTS | _DEGREES
 
 
 def _by_values(values: Floats, ends: Ints, *, is_plural: bool) -> Rank:

@@ -23,11 +23,13 @@ from .nodes import read_nodes
 
 What = Literal["fixed cost", "capacity"]
 PLURALS = {"fixed cost": "fixed costs", "capacity": "capacities"}
+# The places of a list, and how to get the amounts of some of them, so that the rest go unread.
+Listed = tuple[Labels, Callable[[Ints], Floats]]
 
 
 def amounts_in_text(
     name: str, text: str, what: What, ours: Labels, options: Options, notes: list[str]
-) -> tuple[Labels, Callable[[Ints], Floats]]:
+) -> Listed:
     head = peek(name, text, options.decimal)
     if head and (_is_headed(head := head.with_infinite(is_infinite), what) or _is_labelled(head)):
         return amounts_in_grid(read_grid(name, text, options.decimal), what, ours, options, notes)
@@ -49,29 +51,28 @@ def amounts_in_text(
 
 def amounts_in_grid(
     grid: Grid, what: What, ours: Labels, options: Options, notes: list[str]
-) -> tuple[Labels, Callable[[Ints], Floats]]:
-    """The places that it lists, and how to get the amounts of some, so that the rest go unread."""
+) -> Listed:
     grid = grid.with_infinite(is_infinite)  # as a capacity is where there is no limit
-    is_headed = _is_headed(grid, what)
-    if not is_headed and (_is_labelled(grid) or (grid.width == 2 and grid.codes[:, 0].all())):
+    if _is_headed(grid, what):
+        return _in_table(grid, what, ours, options, notes)
+    if _is_labelled(grid) or (grid.width == 2 and grid.codes[:, 0].all()):
         _check_heading(grid, grid.text(0, 1), what)
         rows = grid.part(slice(int(grid.codes[0, 1] > 0 and grid.height > 1), None))
-        pairs = zip(rows.column(0), rows.column(1), strict=True)
-        rows = rows.part(sorted({pair: row for row, pair in [*enumerate(pairs)][::-1]}.values()))
+        rows = rows.part(rows.distinct_rows())
         labels, order = label(grid.source, rows.height, [rows.part(ALL, [0]).names()])
         return labels, lambda some: rows.part(order[some], [1]).numbers()[:, 0]
-    if (
-        not is_headed
-        and grid.height == 2 < grid.width
-        and (grid.codes[0].all() or is_numbering(grid.row(0)))
-    ):
+    if grid.height == 2 < grid.width and (grid.codes[0].all() or is_numbering(grid.row(0))):
         labels, order = label(grid.source, grid.width, [grid.row(0)])
         return labels, lambda some: grid.part([1], order[some]).numbers()[0]
-    if not is_headed and 1 in (grid.height, grid.width):
-        if grid.codes[0, 0] and grid.values.size > 1:
-            _check_heading(grid, grid.text(0, 0), what)
-            grid = grid.part(slice(1, None)) if grid.width == 1 else grid.part(ALL, slice(1, None))
-        return Labels(grid.source, grid.values.size), grid.numbers().take
+    if 1 not in (grid.height, grid.width):
+        return _in_table(grid, what, ours, options, notes)
+    if grid.codes[0, 0] and grid.values.size > 1:
+        _check_heading(grid, grid.text(0, 0), what)
+        grid = grid.part(slice(1, None)) if grid.width == 1 else grid.part(ALL, slice(1, None))
+    return Labels(grid.source, grid.values.size), grid.numbers().take
+
+
+def _in_table(grid: Grid, what: What, ours: Labels, options: Options, notes: list[str]) -> Listed:
     nodes = read_nodes(grid, options, notes).without_repeats(ours, notes)
     labels, order = nodes.labels()
 
@@ -86,9 +87,8 @@ def amounts_in_grid(
 
 
 def in_order(
-    amounts: tuple[Labels, Callable[[Ints], Floats]], what: What, ours: Labels, n: int,
-    notes: list[str], *, may_have_more: bool,
-) -> Floats:  # fmt: skip
+    amounts: Listed, what: What, ours: Labels, n: int, notes: list[str], *, may_have_more: bool
+) -> Floats:
     """The amounts of our first n nodes. A list may cover just those."""
     labels, values = amounts
     rows, has_more = np.arange(labels.n), labels.n > ours.n

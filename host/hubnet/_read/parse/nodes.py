@@ -58,13 +58,11 @@ class Nodes:
 
     def without_repeats(self, others: Labels, notes: list[str]) -> "Nodes":
         """A row that is there twice counts once, unless each may be a node of the `others`."""
-        body = self.table.body
-        rows = np.hstack([body.values, body.codes + body.spellings])
-        first = {row.tobytes(): self.n - 1 - i for i, row in enumerate(rows[::-1])}
+        first = self.table.body.distinct_rows()
         if len(first) == self.n or not self.namings or (self.n == others.n and not others.namings):
             return self
         notes.append(f"ignored: {self.n - len(first):,} repeated rows of {self.source}")
-        return self.only(np.array(list(first.values()))).in_order()
+        return self.take(first).in_order()
 
     @cached_property
     def namings(self) -> list[Names]:

@@ -83,6 +83,11 @@ class Grid:
         rows, columns = (np.flatnonzero(filled.any(axis=axis)) for axis in (1, 0))
         return self if (len(rows), len(columns)) == filled.shape else self.part(rows, columns)
 
+    def distinct_rows(self) -> Ints:
+        """The first of each set of identical rows."""
+        rows = np.hstack([self.values, self.codes + self.spellings])
+        return np.sort([*{rows[i].tobytes(): i for i in reversed(range(self.height))}.values()])
+
     def having(self, test: Callable[[str], bool]) -> Mask:
         """The cells whose text passes the test."""
         passing = np.zeros(len(self.texts), bool)

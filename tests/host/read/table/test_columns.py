@@ -92,6 +92,7 @@ def test_the_flows_are_plain_to_see(read, columns):
         "from,to,lorry=classes,foo=amounts",
         "from,to,flow=zeros,foo=amounts",
         "from,to,flow=blank,foo=amounts",
+        "from,to,trips to=w,trips from=amounts",
         "from,to,traffic=years,foo=amounts",
         "from,to,trips=w,passengers=amounts",
     ],

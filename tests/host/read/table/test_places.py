@@ -154,3 +154,9 @@ def test_rows_whose_ends_are_all_blank(read):
             distances=DISTANCES,
             unknown_places="drop",
         )
+
+
+def test_numbered_places_keep_their_distances_once_a_named_one_is_dropped(read):
+    roads = [["from", "to", "km"], ["junction", 3, 1e6], *long_rows(range(1, 7), S.distances)[::-1]]
+    options = {"extra_places": "drop", "no_route": "detour"}
+    assert_holds(read(flows=long_rows(range(1, 7), S.flows), distances=roads, **options), S)
