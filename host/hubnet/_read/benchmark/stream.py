@@ -127,7 +127,9 @@ class Stream:
         for start, end in _spans(self._text):
             self._pieces.append(_Piece(count, line, start, end))
             text = self._text[start:end]
-            values = notation.parse_plain(self._split(text), self._mark)
+            values = notation.parse_run(text) if self._mark == "point" else None
+            if values is None:
+                values = notation.parse_plain(self._split(text), self._mark)
             arrays.append(self._read_lines(text, count, line) if values is None else values)
             count += len(arrays[-1])
             line += text.count("\n")

@@ -54,7 +54,7 @@ class _Mended:
         # calamine reads an error such as #REF! as an empty cell, but keeps a text.
         sheets = {n: re.sub(rb"""t=["']e["']""", b't="str"', xml) for n, xml in sheets.items()}
         self._mark_unsaved(sheets, files.get("xl/workbook.xml", b""))
-        if any(_area(xml) > min(most_cells, len(xml) + 1_000_000) for xml in sheets.values()):
+        if any(_is_vast(xml, min(most_cells, len(xml) + 1_000_000)) for xml in sheets.values()):
             self._close_up(sheets)
         if any(xml != files[name] for name, xml in sheets.items()):
             with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
@@ -104,10 +104,13 @@ class _Mended:
         return pickle.dumps((filled, self.columns, unsaved))
 
 
-def _area(xml: bytes) -> int:
+def _is_vast(xml: bytes, most_cells: int) -> bool:
+    """Whether the rectangle round a sheet's cells has more than this. Its width is slow to find."""
     last = _PLACE.search(xml, max(0, xml.rfind(b"row r=")))
+    if (height := int(last[3]) if last else 0) * (1 << 14) <= most_cells:
+        return False
     wide = set(re.findall(rb"""r=["']([A-Z]{2,3})[0-9]""", xml))
-    return (int(last[3]) if last else 0) * max(map(_column_index, wide), default=26)
+    return height * max(map(_column_index, wide), default=26) > most_cells
 
 
 def _column_index(letters: bytes) -> int:

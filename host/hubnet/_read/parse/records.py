@@ -3,8 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Ints
@@ -53,7 +55,7 @@ def read_records(layout: Records, options: Options, notes: list[str]) -> dict[Ro
     return found
 
 
-def _find_nodes(columns: Grid) -> tuple[Labels, Ints]:
+def _find_nodes(columns: Grid) -> tuple[Labels, NDArray[Any]]:
     """From the two ends and any other pairs of labels: the nodes, and the two of each row."""
     ends = columns.part(ALL, slice(2))
     ends.check_saved()
@@ -77,7 +79,7 @@ def _find_nodes(columns: Grid) -> tuple[Labels, Ints]:
     )
     count = len(names) - ("" in names)
     others = [x for x in others if len(set(map(key, x)) - {""}) == count and not is_numbering(x)]
-    node_of = np.zeros(len(first), np.int64)
+    node_of = np.zeros(len(first), np.int32)
     node_of[found] = np.arange(len(found))
     nodes = node_of[cells].reshape(2, -1)
     labels, _ = label(ends.source, len(names), [names])

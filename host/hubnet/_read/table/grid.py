@@ -68,6 +68,13 @@ class Grid:
         return (self.codes > 0) | ~np.isnan(self.values)
 
     def part(self, rows: Part = ALL, columns: Part = ALL) -> "Grid":
+        if (
+            isinstance(columns, list)
+            and columns
+            and (np.diff(columns) == 1).all()
+            and columns[0] >= 0
+        ):
+            columns = slice(columns[0], columns[-1] + 1)  # which copies nothing
         return replace(
             self,
             values=self.values[rows][:, columns],

@@ -102,6 +102,17 @@ def parse_plain(cells: Sequence[str], mark: str) -> Floats | None:
     return values if np.isfinite(values).all() else None
 
 
+def parse_run(text: str) -> Floats | None:
+    """Quicker still, for plain numbers with only blanks between them."""
+    if not text.strip() or text.encode(errors="replace").translate(None, b"0123456789.- \t\n"):
+        return None
+    try:
+        values = np.loadtxt([text.replace("\n", " ")], ndmin=1)
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
 def parse(cell: str, mark: str) -> float:
     """The cell's value, or NaN if it is no finite number."""
     if not _PATTERNS[mark].fullmatch(cell):
