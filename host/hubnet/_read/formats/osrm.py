@@ -17,7 +17,8 @@ from .frame import frame_grid
 from .tables import Tables, reading
 
 SIGN = re.compile(
-    r'\s*\{(\s*"distances"\s*:[^"]*(\Z|"dest)|.*?"(code"\s*:\s*"(Ok|No|Invalid|TooBig)|durations"))',
+    r'\s*\{(\s*"distances"\s*:[^"]*(\Z|"destinations"|"sources")'
+    r'|.*?"(code"\s*:\s*"(Ok|No|Invalid|TooBig)|durations"))',
     re.DOTALL,
 )
 _MATRICES = {"distances": ("distances", "metres"), "durations": ("travel times", "seconds")}

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
+from json import JSONDecodeError
 from typing import Any, Self
 
 from hubnet_reference.errors import InputError
@@ -48,6 +49,9 @@ def reading(name: str, kind: str) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except JSONDecodeError as error:
+        where = f"{name}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{where}: the JSON is damaged or cut short ({error.msg})") from None
     except Exception as error:
         raise InputError(f"{name} is damaged, or is no {kind} ({quote(str(error))})") from None
 

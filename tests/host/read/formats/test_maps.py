@@ -97,6 +97,21 @@ def test_the_table_of_osrm(read):
         assert np.array_equal(read(flows=FLOWS, **times).numbers.distances, S.distances / 20)
 
 
+@pytest.mark.parametrize("side", ["sources", "destinations"])
+def test_a_table_saved_without_its_code(read, side):
+    kept = {"distances": S.distances.tolist(), side: [{"location": xy} for xy in POINTS]}
+    assert_holds(read(flows=FLOWS, distances=json.dumps(kept).encode()), S)
+
+
+@pytest.mark.parametrize(
+    ("role", "start"),
+    [("distances", '{"code": "Ok",'), ("node_table", '{"type": "FeatureCollection",')],
+)
+def test_a_slip_in_json_is_given_its_place(read, role, start):
+    with pytest.raises(InputError, match="line 2, column 3: the JSON is damaged"):
+        read(flows=FLOWS, **{role: start + "\n  oops}"})
+
+
 def test_its_null_is_a_missing_road(read):
     distances = S.distances.tolist()
     distances[0][2] = None
