@@ -52,8 +52,25 @@ def read(
     Every keyword is the flag of `hubnet solve` with that name. `layout` takes the flags that say
     where things are and how to read them, such as `node_table`, `repeats` and `no_route`.
     """
-    given = dict(locals())  # which are just the arguments
-    return Source(**given.pop("layout"), **given).problem()
+    return Source(
+        file,
+        flows=flows,
+        distances=distances,
+        nodes=nodes,
+        normalize=normalize,
+        distance_scale=distance_scale,
+        alpha=alpha,
+        collect=collect,
+        distribute=distribute,
+        fixed_cost=fixed_cost,
+        hubs=hubs,
+        require=require,
+        forbid=forbid,
+        candidates=candidates,
+        capacity=capacity,
+        capacitated=capacitated,
+        **layout,
+    ).problem()
 
 
 class Source:

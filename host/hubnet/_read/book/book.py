@@ -81,9 +81,9 @@ class Book:
             flows = self._candidates("flows", distances[0])
         if len(flows) > 1 and len(distances) > 1:
             raise self.sheets.undecided("flows", flows, "--sheet, or --flows-sheet")
-        return flows, [] if flows == distances and len(flows) == 1 and not both(
-            flows[0]
-        ) else distances
+        if flows == distances and len(flows) == 1 and not both(flows[0]):
+            return flows, []
+        return flows, distances
 
     def flows_for_costs(
         self, flows: list[str], distances: Grid | None, nodes: Nodes | None

@@ -78,12 +78,16 @@ def headed(grid: Grid, row: int) -> Columns:
     return Columns(grid.part(slice(row + 1, None)), grid.row(row))
 
 
+def unheaded(grid: Grid) -> Columns:
+    return Columns(grid, ("",) * grid.width)
+
+
 def columns_of(
     grid: Grid, start: int, is_headed: bool, options: Options, notes: list[str]
 ) -> Columns:
     """The rows from `start`, less any of units, any of headings again, and those of --where."""
     note_title(grid, start - is_headed, notes)
-    table = Columns(grid.part(slice(start, None)), ("",) * grid.width)
+    table = unheaded(grid.part(slice(start, None)))
     if is_headed:
         table, codes = headed(grid, start - 1), grid.codes[start - 1]
         same = sum(table.body.codes[:, c] == codes[c] for c in np.flatnonzero(codes))

@@ -13,7 +13,7 @@ from ..options import Options
 from ..table.cells import MOST_FIELDS
 from ..table.grid import ALL, Grid
 from ..text.words import CORNER_WORDS, DATES, DESTINATIONS, ORIGINS, ROLES, is_no_value, words
-from .columns import Columns, headed, is_place
+from .columns import Columns, headed, is_place, unheaded
 from .margins import MOST_TITLES, heads_a_matrix
 from .values import AMOUNTS, heads_values
 
@@ -105,7 +105,7 @@ def find_ends(grid: Grid, options: Options, notes: list[str]) -> Ends | None:
     used = np.flatnonzero(body.filled().any(axis=0)).tolist()
     headings = np.count_nonzero(grid.codes[start - 1, used]) if start else 0
     is_headed = bool(known or 2 * headings > len(used))
-    table = Columns(body, grid.row(start - 1) if is_headed else ("",) * grid.width)
+    table = headed(grid, start - 1) if is_headed else unheaded(body)
     is_narrow = _is_narrow_records(body.trimmed(), start > 0)
     given = [c for c in map(table.find, filter(is_place, names)) if c is not None]
     if len(given) == 2 and _may_be_ends(body, given, is_narrow=is_narrow, has_others=bool(known)):
@@ -158,7 +158,7 @@ def _guess(
 def _shared(body: Grid, one: int, other: int) -> float:
     """The share of places that two columns have in common, as origins and destinations do."""
     rows = body.part(slice(None, None, body.height // 2000 + 1), [one, other])
-    cells = np.where(rows.codes > 0, -rows.codes, rows.values)
+    cells = rows.comparable()
     cells = cells[np.isfinite(cells).all(axis=1) & ~rows.having(is_no_value).any(axis=1)]
     first, second = (set(column.tolist()) for column in cells.T)
     # Row numbers, fractions and a copy of the other column share values without being its ends.

@@ -11,7 +11,7 @@ from ..options import Options
 from ..table.cells import MOST_FIELDS
 from ..table.grid import Grid
 from ..text.headings import AXES, COSTS, LABELS, is_exact, kind_of
-from .columns import Columns, columns_of, headed, is_place
+from .columns import Columns, columns_of, headed, is_place, unheaded
 from .ends import find_header as find_headed_ends
 from .margins import MOST_TITLES, cut_bottom, heads_a_matrix
 
@@ -23,9 +23,9 @@ class Header(NamedTuple):
     kinds: Kinds
     width: int  # how many headings, known or not
 
-    @property
-    def has_costs(self) -> bool:
-        return any(kind in self.kinds for kind in COSTS)
+
+def has_costs(kinds: Kinds) -> bool:
+    return any(kind in kinds for kind in COSTS)
 
 
 def has_axes(kinds: Kinds) -> bool:
@@ -77,7 +77,7 @@ def is_node_table(grid: Grid) -> bool:
     if ends := find_headed_ends(grid):  # which may be just a gazetteer's `Source` and `DST`
         is_named = any(c not in ends[2:4] for c in kinds.get("name", []))
         return is_named and all(len(kinds.get(axis, [])) == 1 for axis in AXES[True])
-    if header.has_costs and not has_axes(kinds):
+    if has_costs(kinds) and not has_axes(kinds):
         return len(kinds) > 1 or grid.width == 1
     return has_axes(kinds) or len(kinds) == header.width == grid.width
 
@@ -89,7 +89,7 @@ def detect_nodes(grid: Grid, options: Options, notes: list[str]) -> tuple[Column
         roles = {**grid.stated.flags.get("node_columns", {}), **roles}
     row = _heading_row(grid, roles)
     if row is None and not roles:
-        has = Columns(grid, ("",) * grid.width).listed([*range(grid.width)], samples=True)
+        has = unheaded(grid).listed([*range(grid.width)], samples=True)
         raise InputError(
             f"{grid.source}: a table of nodes needs a row of headings, such as name, latitude, "
             "longitude (or x, y) and fixed cost; or else give --node-columns, as in "
@@ -114,7 +114,7 @@ def _heading_row(grid: Grid, roles: dict[str, str]) -> int | None:
     rows = range(min(grid.height - 1, MOST_TITLES))
     if names := [name for name in roles.values() if not is_place(name)]:
         return next((row for row in rows if headed(grid, row).find(names[0]) is not None), 0)
-    whole = Columns(grid, ("",) * grid.width)
+    whole = unheaded(grid)
     axes = [whole.find(name) for role, name in roles.items() if role not in LABELS]
     header = find_header(grid)
     if not axes or None in axes:

@@ -45,7 +45,7 @@ def detect_records(
     table = columns_of(grid, ends.start, ends.is_headed, options, notes)
     labels = [(ends.origin, ends.destination), *other_ends(table, ends)]
     head = table.body.part(slice(_JUDGED_ROWS), list(labels[0]))
-    places = np.unique(np.where(head.codes > 0, -head.codes, head.values), return_inverse=True)[1]
+    places = np.unique(head.comparable(), return_inverse=True)[1]
     axes = {axis: _by_end(table, columns, places) for axis, columns in _axes(table).items()}
     others = [c for c in range(grid.width) if c not in labels[0]]
     values = {role: named_column(table, others, role, options) for role in roles}

@@ -181,9 +181,8 @@ def _is_pivot(
     if all(numbered) or (any(numbered) and not all(map(str.isdecimal, down[-1] + across[-1]))):
         return False
     if sides[0][-1] & sides[1][-1]:
-        for lone in [name for name in down[-1] if may_lack and unpadded(name) not in sides[1][-1]][
-            :1
-        ]:
+        lone = next((name for name in down[-1] if unpadded(name) not in sides[1][-1]), None)
+        if may_lack and lone is not None:
             notes.append(
                 Doubt(
                     f"{body.source} is square, but {quote(lone)} heads a row and no column. It is "

@@ -13,7 +13,7 @@ from .. import limits
 from ..benchmark.stream import INFINITE, Stream, describe
 from ..formats.delimited import peek, read_grid
 from ..labels import Labels, label, locate, match
-from ..layout.nodes import find_header
+from ..layout.nodes import find_header, has_costs
 from ..options import Options
 from ..table.grid import ALL, Grid
 from ..text import notation
@@ -107,7 +107,7 @@ def _is_headed(head: Grid, what: What) -> bool:
     found = find_header(head)
     if found is None or len(found.kinds) < 2:
         return False
-    is_wanted = found.has_costs if what == "fixed cost" else what in found.kinds
+    is_wanted = has_costs(found.kinds) if what == "fixed cost" else what in found.kinds
     body = head.part(slice(found.row + 1, None)).trimmed()
     return (is_wanted or (found.width == body.width > 2)) and found.width <= body.width + 1
 

@@ -41,12 +41,8 @@ class _Reader:
         notes += doubt_thousands(self._values, lambda at: cells.where(*divmod(at, cells.width)))
 
     def flows(self) -> Floats:
-        pairs, cells, values, missing = (
-            self._pairs,
-            self._cells,
-            self._values,
-            self._options.missing,
-        )
+        pairs, cells, values = self._pairs, self._cells, self._values
+        missing = self._options.missing
         marked = np.isinf(values)
         endless = [x for x in np.unique(cells.spellings[marked]) if not is_unknown(cells.texts[x])]
         if endless and (fault := self._fault(marked & np.isin(cells.spellings, endless))):
@@ -96,12 +92,8 @@ class _Reader:
         if no_route:
             # No detour leads through a blank end, or through a zone that the format closes.
             shut = {"", *map(str, range(min(self._cells.stated.first_through or 0, 1 << 16)))}
-            closed = {
-                i
-                for names in pairs.listed.spellings()[:1]
-                for i, x in enumerate(names)
-                if x in shut
-            }
+            names = next(iter(pairs.listed.spellings()), ())
+            closed = {i for i, name in enumerate(names) if name in shut}
             self.said += close_gaps(matrix, no_route, closed)
         return matrix
 
@@ -138,9 +130,8 @@ class _Reader:
         matrix = np.full(self._used_pairs.shape, np.nan)
         np.fmin.at(matrix.ravel(), places, np.where(lengths > 0, lengths, np.nan))
         least = matrix.ravel()[places]
-        for row in np.flatnonzero((lengths > least) & (lengths < np.inf) & self._used_cells[:, 0])[
-            :1
-        ]:
+        if (is_longer := (lengths > least) & (lengths < np.inf) & self._used_cells[:, 0]).any():
+            row = int(is_longer.argmax())
             fault = (
                 f"{self._pairs.record(row)} is given twice, as {lengths[row]:g} and {least[row]:g}"
             )

@@ -19,7 +19,7 @@ from .. import limits
 from ..dataset import Places
 from ..labels import Labels, label
 from ..layout.columns import Columns, is_place
-from ..layout.nodes import Kinds, detect_nodes, has_axes
+from ..layout.nodes import Kinds, detect_nodes, has_axes, has_costs
 from ..notes import Doubt
 from ..options import Options
 from ..table.grid import ALL, Grid, Mask
@@ -96,7 +96,7 @@ class Nodes:
 
     @property
     def has_costs(self) -> bool:
-        return any(kind in self.kinds for kind in COSTS)
+        return has_costs(self.kinds)
 
     def coordinates(self) -> Grid | None:
         axes = self._axes()

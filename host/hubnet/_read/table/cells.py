@@ -143,12 +143,8 @@ class _Converter:
     """Turns cells into values and codes, and keeps the texts that the codes stand for."""
 
     def __init__(self, mark: str, most_texts: int, *, typed: bool, is_unsure: bool) -> None:
-        self._mark, self._most_texts, self._typed, self._is_unsure = (
-            mark,
-            most_texts,
-            typed,
-            is_unsure,
-        )
+        self._mark, self._most_texts = mark, most_texts
+        self._typed, self._is_unsure = typed, is_unsure
         self.vocabulary = {"": 0}
         self.currencies: dict[int, set[str]] = defaultdict(set)
         self.doubtful: dict[int, str] = {}

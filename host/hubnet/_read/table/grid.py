@@ -67,6 +67,10 @@ class Grid:
     def filled(self) -> Mask:
         return (self.codes > 0) | ~np.isnan(self.values)
 
+    def comparable(self) -> Floats:
+        """A number by which to compare each cell: its value, or its text's code made negative."""
+        return np.where(self.codes > 0, -self.codes, self.values)
+
     def part(self, rows: Part = ALL, columns: Part = ALL) -> "Grid":
         if (
             isinstance(columns, list)

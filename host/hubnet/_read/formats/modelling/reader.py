@@ -26,15 +26,15 @@ def read_model(name: str, text: str, *, pairs: bool = False) -> Tables | None:
     if not known:
         return None
     language, parse = known[0]
-    where = ""
     try:
         limits.check_bytes(f"{name}, as {language} data,", len(text), limits.MAX_MODEL_BYTES)
-        where = f"{name}, read as {language} data: "
-        data = parse(text)
-        where = ""
+        try:
+            data = parse(text)
+        except InputError as error:
+            raise InputError(f"{name}, read as {language} data: {error}") from None
         model = Model(name, data).tables
     except InputError as error:  # which does not matter if the numbers run as a benchmark's do
-        return Tables(name, "parameter").add_fault("", f"{where}{error}")
+        return Tables(name, "parameter").add_fault("", str(error))
     model.notes.append(f"{name}: read as {language} data")
     given = {parameter.name.casefold() for parameter in data.parameters}
     if changed := sorted(name for name in data.assigned if name.casefold() in given):
