@@ -15,7 +15,7 @@ from .._model.names import Nodes
 from .._model.problem import Data, Origin, Problem
 from .._model.rules import Amounts, Rules, amounts
 from . import per_node
-from .candidates import find_candidates
+from .candidates import each_candidate, find_candidates
 from .dataset import Dataset
 from .doubts import doubt_scale, doubt_trailer, doubt_zeros
 from .inputs import read_dataset
@@ -122,7 +122,8 @@ class Source:
                 forbidden=rules.forbidden(n),
                 banned=np.isinf(data.distances[:n, :n]) if options.no_route else None,
             )
-        notes += data.table.describe(options) if data.table else []
+        if data.table:
+            notes += data.table.describe(options, each_candidate(options.candidates))
         directory = data.directory(n)
         for nodes in self._require, self._forbid:
             directory.check_dropped(nodes, integers=True)

@@ -136,7 +136,7 @@ class Nodes:
         column = None if is_place(heading) else self.table.find(heading)
         return None if column is None else self.table.marks(column)
 
-    def describe(self, options: Options) -> list[str]:
+    def describe(self, options: Options, candidates: list[object]) -> list[str]:
         """The columns that were used, each with its role, and the rest."""
         table, ids = self.table, self.kinds.get("id", [])
         roles = {c: "id" if c in ids else "name" for c in self._naming_columns()}
@@ -144,12 +144,11 @@ class Nodes:
         roles |= {self.kinds[kind][0]: kind for kind in kinds if kind in self.kinds}
         if options.fixed_cost is None and (column := self._only(*COSTS)) is not None:
             roles[column] = "fixed cost"
-        for role in "fixed cost", "capacity", "candidates":
-            given = getattr(options, role.replace(" ", "_"))
-            for name in given if isinstance(given, tuple | list) else [given]:
-                is_heading = isinstance(name, str) and not (role == "candidates" and is_place(name))
-                if is_heading and (column := table.find(name)) is not None:
-                    roles[column] = role
+        named = [("fixed cost", options.fixed_cost), ("capacity", options.capacity)]
+        named += [("candidates", x) for x in candidates if isinstance(x, str) and not is_place(x)]
+        for role, name in named:
+            if isinstance(name, str) and (column := table.find(name)) is not None:
+                roles[column] = role
         used = [f", {roles[c]} {table.listed([c])}" for c in sorted(roles)]
         spare = table.listed(
             [c for c, text in enumerate(table.headings) if text and c not in roles]

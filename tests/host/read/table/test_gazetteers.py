@@ -102,3 +102,11 @@ def test_two_columns_of_numbers_that_both_fit_are_doubted(read):
     assert "--node-columns" in read(flows=flows, node_table=nodes).origin.warnings[0]
     problem = read(flows=flows, node_table=nodes, node_columns="id=zone id")
     assert (problem.coordinates.tolist(), problem.origin.warnings) == (POINTS, ())
+
+
+@pytest.mark.parametrize("wrap", [str, lambda x: (x,), lambda x: {x}, lambda x: iter([x])])
+def test_a_column_of_candidates_is_not_said_to_be_ignored(read, wrap):
+    table = [["name", "lat", "lon", "big"], *([*row, "yes"] for row in ROWS)]
+    notes = read(flows=FLOWS, node_table=table, candidates=wrap("big")).notes
+    assert any(note.endswith("candidates 'big'") for note in notes)
+    assert not any(note.startswith("ignored") for note in notes)
