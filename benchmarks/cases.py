@@ -87,7 +87,7 @@ def own_problems(suite: str, data: Path | None) -> Iterator[tuple[str, Problem]]
 
 def read_problem(data: Path, arguments: str) -> Problem:
     """The problem that `hubnet solve` would read with these arguments, in the data's folder."""
-    words = arguments.replace("--normalize", "--normalize 1").split()
+    words = arguments.replace("--normalize", "--normalize 1").removesuffix(" --multiple").split()
     file = None if words[0].startswith("--") else data / words.pop(0)
     kinds = {"nodes": int, "hubs": int, "normalize": bool, "missing": str}
     options = {}
@@ -160,7 +160,7 @@ def synthetic_problem(
     )
 
 
-def as_public(problem: Problem) -> hubnet.Problem:
+def as_public(problem: Problem, *, multiple: bool = False) -> hubnet.Problem:
     """A made-up map as a user would pose it to `hubnet.solve`."""
     banned, distances = problem.banned, problem.distances
     return hubnet.Problem(
@@ -171,5 +171,10 @@ def as_public(problem: Problem) -> hubnet.Problem:
         distribute=problem.distribute,
         fixed_cost=problem.fixed_costs,
         hubs=problem.hubs,
+        require=[node + 1 for node in problem.required],
+        forbid=[node + 1 for node in problem.forbidden],
+        capacity=problem.capacities,
+        max_distance=problem.max_distance,
+        multiple=multiple,
         no_route=None if banned is None else "ban",
     )

@@ -57,6 +57,7 @@ class Problem:
     Neither matrix need be symmetric, and distances need not obey the triangle inequality.
     A hub's capacity limits its *load*: the flow that starts at its nodes, its own included.
     No flow may take a leg that is `banned`. Whatever distance is given for one is replaced.
+    No node, with flows or without, may be further than `max_distance` from its hub, either way.
     """
 
     flows: Floats
@@ -70,6 +71,7 @@ class Problem:
     forbidden: frozenset[int] = frozenset()  # nodes that must not
     capacities: Floats | None = None  # one, or one for each node; infinity is no limit
     banned: NDArray[np.bool_] | None = None  # [i,j] is set if there is no road from i to j
+    max_distance: float | None = None
 
     def __post_init__(self) -> None:
         flows = _matrix("flow", self.flows)
@@ -97,6 +99,9 @@ class Problem:
         if self.capacities is not None:
             limits = _for_each_node("capacity", "capacities", self.capacities, n, finite=False)
             checked["capacities"] = limits if limits.min() < math.inf else None
+        if self.max_distance is not None:
+            most = _factor("maximum distance", self.max_distance, finite=False)
+            checked["max_distance"] = most if most < math.inf else None
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         self._check_hubs()
@@ -182,6 +187,22 @@ class Problem:
         allowed = ~self.mask(self.forbidden)
         return allowed if self.capacities is None else allowed & (self.sent <= self.limits)
 
+    @property
+    def limited(self) -> bool:
+        """Some way is longer than `max_distance`, which therefore may matter."""
+        return self.max_distance is not None and bool(self.too_long.any())
+
+    @cached_property
+    def too_long(self) -> NDArray[np.bool_]:
+        """Entry [i,j] is set if the road from i to j is past `max_distance`, or is banned."""
+        too_long = self.distances > (math.inf if self.max_distance is None else self.max_distance)
+        return too_long if self.banned is None else too_long | self.banned
+
+    @cached_property
+    def out_of_reach(self) -> NDArray[np.bool_]:
+        """With a `max_distance`, entry [i,k] is set if it keeps node i from hub k."""
+        return self.too_long | self.too_long.T
+
     @cached_property
     def longest_detour(self) -> float:
         """How far the first node is from any other, in either direction, by up to four roads.
@@ -230,9 +251,17 @@ class Problem:
         legs = zip(np.concatenate(starts).tolist(), np.concatenate(ends).tolist(), strict=True)
         return sorted(set(legs))
 
+    def far_nodes(self, allocation: Ints) -> list[int]:
+        """The nodes that are further than `max_distance` from their hubs."""
+        if self.max_distance is None:
+            return []
+        return np.flatnonzero(self.out_of_reach[np.arange(self.n), allocation]).tolist()
+
     def is_feasible(self, allocation: Ints) -> bool:
-        """No hub is overfull, and no flow takes a banned road."""
-        return self.fits(allocation) and not self.banned_legs(allocation)
+        """No hub is overfull, no flow takes a banned road, and no node is too far from its hub."""
+        return self.fits(allocation) and not (
+            self.banned_legs(allocation) or self.far_nodes(allocation)
+        )
 
     def possible_pairs(self) -> NDArray[np.bool_]:
         """Entry [i,k] is set unless a rule about those two nodes alone keeps i from hub k."""
@@ -242,6 +271,8 @@ class Problem:
         if self.banned is not None:
             pairs &= ~(self.banned & (self.sent > 0)[:, None])
             pairs &= ~(self.banned.T & (self.received > 0)[:, None])
+        if self.max_distance is not None:
+            pairs &= ~self.out_of_reach
         return pairs
 
     def mask(self, nodes: frozenset[int]) -> NDArray[np.bool_]:
@@ -285,13 +316,17 @@ class Problem:
             node, hub = next((node, hub) for node, hub in enumerate(listed) if hub in wrong)
             what = "hub" if 0 <= hub < n else "node"
             raise InputError(f"node {node + 1} is allocated to {hub + 1}, which is no {what}")
+        self.check_choice(hubs)
+        return a.astype(np.int64)
+
+    def check_choice(self, hubs: set[int]) -> None:
+        """Say why these cannot be the hubs, if their number or a rule about one forbids it."""
         if self.hubs is not None and len(hubs) != self.hubs:
             raise InputError(f"the allocation has {len(hubs)} hubs, not {self.hubs}")
         if missing := self.required - hubs:
             raise InputError(f"node {min(missing) + 1} is required as a hub but is not one")
         if barred := self.forbidden & hubs:
             raise InputError(f"node {min(barred) + 1} is forbidden as a hub but is one")
-        return a.astype(np.int64)
 
 
 def _furthest(distances: Floats, limit: float) -> float:
@@ -354,12 +389,12 @@ def _read_only(array: Floats) -> Floats:
     return array
 
 
-def _factor(what: str, value: ArrayLike) -> float:
+def _factor(what: str, value: ArrayLike, *, finite: bool = True) -> float:
     if isinstance(value, float) and 0 <= value < math.inf:
         return float(value)
     if np.size(value) != 1:
         raise InputError(f"the {what} must be one number, not {np.size(value)}")
-    return _amounts(what, value).item()
+    return _amounts(what, value, finite=finite).item()
 
 
 def _matrix(what: str, values: ArrayLike) -> Floats:

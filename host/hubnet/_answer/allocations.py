@@ -25,6 +25,7 @@ Pairs = list[tuple[Node, Node]]  # a node and its hub
 
 _NODE_HEADINGS = ("node", "place", "site", "name", "city", "code", "id")
 _MOST_JSON_CHARACTERS = 16 << 20  # parsed, JSON can take thirty times its size
+_MULTIPLE = "has multiple allocation, so a node has no one hub there; give --multiple"
 
 
 def read_allocation(problem: Problem, allocation: Allocation) -> Ints:
@@ -46,11 +47,12 @@ def blaming(allocation: Allocation) -> Iterator[None]:
 
 
 def _pairs(allocation: Any, problem: Problem) -> Pairs:
-    if isinstance(allocation, Cheaper):
-        allocation = allocation.allocation
-    if isinstance(allocation, Findings):
+    if isinstance(allocation, Cheaper | Findings):
+        if allocation.allocation is None:
+            raise InputError(f"the result {_MULTIPLE}")
+        names = allocation.problem.names if isinstance(allocation, Findings) else None
         pairs: Pairs = list(enumerate(allocation.allocation, 1))
-        return _renumbered("the result", pairs, allocation.problem.names or (), problem)
+        return _renumbered("the result", pairs, names or (), problem)
     if isinstance(allocation, str | PathLike) or hasattr(allocation, "columns"):
         return _read_pairs(allocation, problem)
     # A series whose rows pandas has counted, from 0, is in the order of the nodes.
@@ -88,16 +90,29 @@ def _indices(problem: Problem, pairs: Pairs) -> Ints:
     return hub_of
 
 
-def _read_pairs(file: Data, problem: Problem) -> Pairs:
+def open_saved(file: Data) -> Grid | dict[str, Any]:
+    """A table, or a JSON object. A bare list in JSON is given as that object's "allocation"."""
     content = open_table(file, "the allocation", Options(), [])
     if isinstance(content, Grid):
-        return _from_table(content, problem)
+        return content
     if content.lstrip().startswith(("{", "[")):
-        return _from_json(str(file), content, problem)
-    return _from_table(read_grid(str(file), content, "point"), problem)
+        return _parsed(str(file), content)
+    return read_grid(str(file), content, "point")
 
 
-def _from_json(name: str, text: str, problem: Problem) -> Pairs:
+def _read_pairs(file: Data, problem: Problem) -> Pairs:
+    saved = open_saved(file)
+    if isinstance(saved, Grid):
+        return _from_table(saved, problem)
+    hubs, names = saved.get("allocation"), saved.get("names")
+    if not isinstance(hubs, list):
+        fault = _MULTIPLE if saved.get("multiple") else 'has no list called "allocation"'
+        raise InputError(f"{file} {fault}")
+    pairs: Pairs = list(enumerate(hubs, 1))
+    return _renumbered(str(file), pairs, names, problem) if isinstance(names, list) else pairs
+
+
+def _parsed(name: str, text: str) -> dict[str, Any]:
     if len(text) > _MOST_JSON_CHARACTERS:
         raise InputError(f"{name} is too large to be a saved result")
     try:
@@ -111,16 +126,14 @@ def _from_json(name: str, text: str, problem: Problem) -> Pairs:
             f"{name} is a result of version {quote(str(saved.get('version')))}, and this hubnet "
             f"reads version {VERSION}; upgrade it"
         )
-    hubs, names = saved.get("allocation"), saved.get("names")
-    if not isinstance(hubs, list):
-        raise InputError(f'{name} has no list called "allocation"')
-    pairs: Pairs = list(enumerate(hubs, 1))
-    return _renumbered(name, pairs, names, problem) if isinstance(names, list) else pairs
+    return saved
 
 
 def _from_table(grid: Grid, problem: Problem) -> Pairs:
     """A row or a column of hubs, two columns of nodes and hubs, or columns under headings."""
     grid = grid.part(columns=np.flatnonzero(grid.filled().any(0)).tolist())
+    if has_links(grid):
+        raise InputError(f"{grid.source} {_MULTIPLE}")
     if max(grid.height, grid.width) > problem.n + 20:
         raise InputError(f"{grid.source} is too large to be an allocation of {problem.n} nodes")
     if grid.height == 1 and grid.width == problem.n:
@@ -156,21 +169,30 @@ def _from_table(grid: Grid, problem: Problem) -> Pairs:
     return list(zip(first, columns[-1], strict=True))
 
 
+def has_links(grid: Grid) -> bool:
+    """Whether it is a saved result of multiple allocation."""
+    return grid.height > 0 and {"hub", "link_flow"} <= set(map(key, grid.row(0)))
+
+
 def _renumbered(source: str, pairs: Pairs, names: Sequence[object], problem: Problem) -> Pairs:
     """A saved result has its own numbers, and the problem may now list the nodes otherwise."""
     if problem.names is None or not len(names) == len(pairs) <= problem.n:
         return pairs
-    # A table holds names as they were made safe to show, and gives "007" back as a number.
-    ours = {_loosely(name): number for number, name in enumerate(problem.names, 1)}
-    ours |= {name: number for number, name in enumerate(problem.names, 1)}
-    numbers = {}
-    for (node, _), name in zip(pairs, map(str, names), strict=True):
-        numbers[node] = ours.get(name) or ours.get(_loosely(name), 0)
-        if not numbers[node]:
-            raise InputError(f"{source} has a node called {quote(name)}, but the problem has none")
+    found = numbers_by_name(source, names, problem.names)
+    numbers = {node: number for (node, _), number in zip(pairs, found, strict=True)}
     return [
         (numbers[node], numbers.get(hub, hub) if type(hub) is int else hub) for node, hub in pairs
     ]
+
+
+def numbers_by_name(source: str, saved: Sequence[object], names: Sequence[str]) -> Iterator[int]:
+    # A table holds names as they were made safe to show, and gives "007" back as a number.
+    ours = {_loosely(name): number for number, name in enumerate(names, 1)}
+    ours |= {name: number for number, name in enumerate(names, 1)}
+    for name in map(str, saved):
+        if not (number := ours.get(name) or ours.get(_loosely(name))):
+            raise InputError(f"{source} has a node called {quote(name)}, but the problem has none")
+        yield number
 
 
 def _loosely(name: str) -> str:

@@ -11,15 +11,23 @@ import numpy as np
 from hubnet_reference.problem import Cost, Floats, Ints
 
 from .._model.problem import Problem
+from .traffic import Traffic
 
 FORMAT = "hubnet-result"
 VERSION = 1  # goes up only if a key changes its meaning or goes; new keys may always come
 
 
+class Brought(NamedTuple):
+    """A network that the user brought, and any doubts about how it was read."""
+
+    network: Ints  # each node's hub, or under multiple allocation the hubs, numbered from 0
+    warnings: tuple[str, ...] = ()
+
+
 class Baseline(NamedTuple):
     """Today's network, with which an answer is compared."""
 
-    allocation: Ints  # numbered from 0
+    brought: Brought
     cost: float
     warnings: tuple[str, ...]
 
@@ -29,7 +37,7 @@ class Differences(NamedTuple):
 
     opened: list[int]
     closed: list[int]
-    moved: list[int]  # those with flows whose hub is another
+    moved: list[int] | None  # those with flows whose hub is another, if each has one
 
 
 @dataclass(frozen=True)
@@ -38,15 +46,16 @@ class Cheaper:
 
     cost: float
     hubs: tuple[int, ...]  # numbered from 1
-    allocation: tuple[int, ...]
+    allocation: tuple[int, ...] | None  # None under multiple allocation
 
     @classmethod
-    def of(cls, problem: Problem, indices: Ints) -> Self:
-        allocation = tuple((indices + 1).tolist())
-        return cls(problem.numbers.cost(indices).total, tuple(sorted(set(allocation))), allocation)
+    def of(cls, problem: Problem, network: Ints) -> Self:
+        numbered, cost = tuple((network + 1).tolist()), problem.networks.cost(network).total
+        return cls(cost, tuple(sorted(set(numbered))), None if problem.multiple else numbered)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"cost": self.cost, "hubs": list(self.hubs), "allocation": list(self.allocation)}
+        allocation = {"allocation": list(self.allocation)} if self.allocation else {}
+        return {"cost": self.cost, "hubs": list(self.hubs), **allocation}
 
     def __getitem__(self, key: str) -> Any:
         """So that code which reads the JSON can read this too."""
@@ -62,6 +71,7 @@ class Workings(NamedTuple):
     baseline: Baseline | None = None
     enough: float = 0.0  # the gap that the user said is good enough
     start: Mapping[str, Any] | None = None  # the keywords of a run that finds `cheaper`, if known
+    hubs: tuple[int, ...] = ()  # the network itself, under multiple allocation
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -69,7 +79,7 @@ class Findings:
     """The data of a `Result`. Fields that do not apply to the method are None."""
 
     problem: Problem
-    allocation: tuple[int, ...]  # each node's hub, numbered from 1
+    allocation: tuple[int, ...] | None  # each node's hub from 1, unless allocation is multiple
     method: str | None = None
     device: str | None = None
     seed: int | None = None
@@ -105,7 +115,7 @@ class Findings:
 
     @property
     def hubs(self) -> tuple[int, ...]:
-        return tuple(sorted(set(self.allocation)))
+        return tuple(sorted(set(self.allocation or self.workings.hubs)))
 
     @property
     def hub_names(self) -> tuple[str, ...] | None:
@@ -116,9 +126,7 @@ class Findings:
     def loads(self) -> tuple[float, ...] | None:
         """If hubs have capacities, the flow that starts at each hub's nodes, in `hubs`' order."""
         numbers = self.problem.numbers
-        return (
-            None if numbers.capacities is None else self._at_hubs(numbers.loads(hub_indices(self)))
-        )
+        return None if numbers.capacities is None else self._at_hubs(numbers.loads(network(self)))
 
     @property
     def capacities(self) -> tuple[float, ...] | None:
@@ -147,11 +155,17 @@ class Findings:
 
     @cached_property
     def _cost(self) -> Cost:
-        return self.problem.numbers.cost(hub_indices(self))
+        return self.problem.networks.cost(network(self))
+
+    @cached_property
+    def _traffic(self) -> Traffic:
+        of = Traffic.of_hubs if self.problem.multiple else Traffic.of_allocation
+        return of(self.problem.numbers, network(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `hubnet solve --json` prints."""
         numbers, names = self.problem.numbers, self.problem.names
+        most = self.problem.max_distance
         run = ("method", "device", "seed", "rounds", "rounds_to_best", "cycles", "cycles_to_best")
         ending = ("upload_bytes", "bound", "gap", "proved", "stopped", "warning", "seconds")
         entries = {
@@ -163,7 +177,8 @@ class Findings:
             "hub_names": self.hub_names and list(self.hub_names),
             "loads": self.loads and list(self.loads),
             "capacities": self.capacities and list(map(finite_or_none, self.capacities)),
-            "allocation": list(self.allocation),
+            "multiple": self.problem.multiple or None,
+            "allocation": self.allocation and list(self.allocation),
             "names": names and list(names),
             "baseline_cost": self.baseline_cost,
             "saving": self.saving,
@@ -179,23 +194,42 @@ class Findings:
                 "hubs": numbers.hubs,
                 "require": sorted(node + 1 for node in numbers.required),
                 "forbid": sorted(node + 1 for node in numbers.forbidden),
+                **({} if most is None else {"max_distance": most}),
             },
             "notes": list(self.problem.notes),
         }
         return {name: value for name, value in entries.items() if value is not None}
 
 
-def hub_indices(result: Findings) -> Ints:
-    """Each node's hub, numbered from 0."""
-    return np.array(result.allocation) - 1
+def network(result: Findings) -> Ints:
+    """Each node's hub, or under multiple allocation the hubs, numbered from 0."""
+    return np.array(result.allocation or result.hubs) - 1
+
+
+def network_fields(problem: Problem, found: Ints, workings: Workings) -> dict[str, Any]:
+    """The fields of the result that has this `network`."""
+    numbered = tuple((found + 1).tolist())
+    if problem.multiple:
+        return {
+            "problem": problem,
+            "allocation": None,
+            "workings": workings._replace(hubs=numbered),
+        }
+    return {"problem": problem, "allocation": numbered, "workings": workings}
+
+
+def traffic_of(result: Findings) -> Traffic:
+    return result._traffic  # noqa: SLF001 - it is no part of a result's public face
 
 
 def differences(result: Findings) -> Differences | None:
     if result.workings.baseline is None:
         return None
-    numbers, before = result.problem.numbers, result.workings.baseline.allocation
+    numbers, before = result.problem.numbers, result.workings.baseline.brought.network
     old, new = set((before + 1).tolist()), set(result.hubs)
-    moved = (before != hub_indices(result)) & ((numbers.sent > 0) | (numbers.received > 0))
+    if result.problem.multiple:
+        return Differences(sorted(new - old), sorted(old - new), None)
+    moved = (before != network(result)) & ((numbers.sent > 0) | (numbers.received > 0))
     return Differences(sorted(new - old), sorted(old - new), (moved.nonzero()[0] + 1).tolist())
 
 

@@ -8,9 +8,10 @@ from hubnet_reference.errors import InputError
 from hubnet_reference.problem import Floats
 
 from .._model.problem import Problem
-from .findings import Findings, hub_indices
+from .findings import Findings, traffic_of
+from .link_sheets import place_columns
 from .sheets import node_columns
-from .traffic import Traffic, spokes
+from .traffic import Traffic
 
 Json = dict[str, Any]
 Position = list[float]  # longitude, then latitude
@@ -29,8 +30,9 @@ def check_geographic(problem: Problem) -> Floats:
 def feature_collection(result: Findings) -> Json:
     """`hubnet` is what the standard calls a foreign member. It holds our format's version."""
     positions = [[math.remainder(x, 360), y] for x, y in check_geographic(result.problem).tolist()]
-    traffic = Traffic.of(result.problem.numbers, hub_indices(result))
+    traffic = traffic_of(result)
     about = {"format": "hubnet-geojson", "version": 1, "cost": result.cost}
+    about |= {"multiple": True} if result.problem.multiple else {}
     return {
         "type": "FeatureCollection",
         "hubnet": about | {"warnings": list(result.warnings)},
@@ -39,14 +41,15 @@ def feature_collection(result: Findings) -> Json:
 
 
 def _places(result: Findings, positions: list[Position], traffic: Traffic) -> Iterator[Json]:
-    columns = node_columns(result)
+    columns = place_columns(result) if result.problem.multiple else node_columns(result)
     places, handled = traffic.places.tolist(), traffic.handled.tolist()
-    for node, cluster in enumerate(traffic.cluster.tolist()):
-        is_hub = result.allocation[node] == node + 1
+    clusters = {hub: cluster for cluster, hub in enumerate(traffic.hubs.tolist())}
+    for node in range(result.problem.n):
+        is_hub = node in clusters
         properties = {heading: cells[node] for heading, cells in columns.items()}
         properties |= {
-            "places": places[cluster] if is_hub else None,
-            "handled": handled[cluster] if is_hub else None,
+            "places": places[clusters[node]] if is_hub else None,
+            "handled": handled[clusters[node]] if is_hub else None,
         }
         point = {"type": "Point", "coordinates": positions[node]}
         yield _feature(point, {"kind": "hub" if is_hub else "place"} | properties)
@@ -63,10 +66,9 @@ def _links(result: Findings, positions: list[Position], traffic: Traffic) -> Ite
         properties |= {name: float(flow) for name, flow in flows.items()}
         return _feature(_line(positions[start], positions[end]), properties)
 
-    hub = hub_indices(result)
-    for node in spokes(numbers, hub):
-        yield link("spoke", node, hub[node], numbers.sent[node], numbers.received[node])
-    hubs, _, between = traffic
+    (hubs, links, between), hub = traffic, traffic.hub
+    for row in traffic.spokes(numbers):
+        yield link("spoke", links.node[row], hub[row], links.sent[row], links.received[row])
     for a, b in traffic.trunks():
         yield link("trunk", hubs[a], hubs[b], between[a, b], between[b, a])
 

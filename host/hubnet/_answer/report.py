@@ -1,14 +1,16 @@
 """A result in words."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from hubnet_reference.problem import Ints
+
 from .cheaper import is_optimal, way_to
-from .findings import Findings, differences, hub_indices
+from .findings import Findings, differences, network, traffic_of
 from .text import amount, at_most, columns, counted, listed, percent, printable, quantity, sentence
-from .traffic import Traffic, node_costs
+from .traffic import Traffic
 
 _WIDTH = 100
 _MOST_NAMES = 8  # in one list
@@ -38,8 +40,8 @@ def answer(result: Findings, command: Sequence[str] | None = None) -> str:
 def hub_table(result: Findings) -> list[list[str]]:
     """Headings, and a row for each hub. A hub's cost is that of all its places."""
     numbers, label = result.problem.numbers, result.problem.directory.label
-    traffic = Traffic.of(numbers, hub_indices(result))
-    costs = np.bincount(traffic.cluster, sum(node_costs(numbers, hub_indices(result)).values()))
+    traffic = traffic_of(result)
+    costs = np.bincount(traffic.links.cluster, sum(traffic.costs(numbers).values()))
     table = {
         "hub": [printable(label(hub)) for hub in traffic.hubs],
         "places": [f"{count:,}" for count in traffic.places],
@@ -52,6 +54,10 @@ def hub_table(result: Findings) -> list[list[str]]:
         table["load"] = _flows(result.loads)
         table["capacity"] = [limits.get(k, "no limit") for k in range(len(result.hubs))]
         table["full"] = [full.get(k, "") for k in range(len(result.hubs))]
+    if result.problem.max_distance is not None:
+        nodes, lengths = zip(*_furthest(result, traffic), strict=True)
+        table["furthest place"] = [printable(label(node)) for node in nodes]
+        table["distance"] = _flows(lengths)
     table["cost"] = [amount(cost, result.cost) for cost in costs]
     shown = _shown(result, traffic)
     rows = [list(table), *([cells[place] for cells in table.values()] for place in shown)]
@@ -68,6 +74,17 @@ def details(result: Findings, command: Sequence[str] | None = None) -> str:
     whole = _WHOLE if lists.shortened else ""
     parts = served, _cost(result), saving, whole, _run(result), cheaper, warnings
     return "\n\n".join(filter(None, parts))
+
+
+def _furthest(result: Findings, traffic: Traffic) -> Iterator[tuple[int, float]]:
+    """Each hub's furthest node and its distance, in the directions that the limit applies to."""
+    links, d = traffic.links, result.problem.distances
+    out, back = d[links.node, traffic.hub], d[traffic.hub, links.node]
+    if result.problem.multiple:
+        out, back = np.where(links.sent > 0, out, 0), np.where(links.received > 0, back, 0)
+    for cluster in range(len(traffic.hubs)):
+        lengths = np.where(links.cluster == cluster, np.maximum(out, back), -1)
+        yield int(links.node[lengths.argmax()]), float(lengths.max())
 
 
 def _flows(values: Sequence[float]) -> list[str]:
@@ -95,13 +112,12 @@ class _Lists:
         self.shortened = False
 
     def served(self) -> str:
-        allocation = hub_indices(self._result)
-        traffic = Traffic.of(self._numbers, allocation)
+        traffic = traffic_of(self._result)
         hubs = traffic.hubs[_shown(self._result, traffic)]
         self.shortened |= len(hubs) < len(traffic.hubs)
         lines = []
         for hub in hubs:
-            nodes = [node for node in (allocation == hub).nonzero()[0] if node != hub]
+            nodes = [node for node in traffic.links.node[traffic.hub == hub] if node != hub]
             names = self._busiest({node: self._label(node) for node in nodes})
             lines.append(_wrapped(f"{printable(self._label(hub))} serves {names or 'only itself'}"))
         return "\n".join(lines)
@@ -110,7 +126,7 @@ class _Lists:
         result, label = self._result, self._label
         if not (result.workings.baseline and (changes := differences(result))):
             return ""
-        before, cost, _ = result.workings.baseline
+        (before, _), cost, _ = result.workings.baseline
         saving = cost - result.cost
         share = f" ({abs(saving) / cost:.2%}{' dearer' if saving < 0 else ''})" if cost else ""
         lines = _figures({"baseline": cost, "saving": saving}, max(cost, result.cost))
@@ -118,11 +134,16 @@ class _Lists:
         for title, hubs in ("hubs opened", changes.opened), ("hubs closed", changes.closed):
             names = self._busiest({hub - 1: label(hub - 1) for hub in hubs})
             lines.append(_wrapped(f"{title}: {names or 'none'}"))
+        if changes.moved is not None:
+            lines += self._moves(before, changes.moved)
+        return "\n".join(["Against the baseline", *lines])
+
+    def _moves(self, before: Ints, moved: list[int]) -> list[str]:
+        after, label = network(self._result), self._label
         moves: dict[tuple[int, int], list[int]] = {}
-        for node in np.array(changes.moved, dtype=int) - 1:
-            moves.setdefault((before[node], result.allocation[node] - 1), []).append(node)
-        count = len(changes.moved)
-        lines.append(f"  {counted(count, 'place')} {'moves' if count == 1 else 'move'}")
+        for node in np.array(moved, dtype=int) - 1:
+            moves.setdefault((before[node], after[node]), []).append(node)
+        lines = [f"  {counted(len(moved), 'place')} {'moves' if len(moved) == 1 else 'move'}"]
         largest = sorted(moves.items(), key=lambda move: (-len(move[1]), move[0]))
         most = len(moves) if self._numbers.n <= _MOST_NAMED_IN_FULL else _MOST_NAMES
         for (old, new), nodes in largest[:most]:
@@ -132,7 +153,7 @@ class _Lists:
         if left_out := sum(len(nodes) for _, nodes in largest[most:]):
             lines.append(f"    and {left_out:,} more between other hubs")
             self.shortened = True
-        return "\n".join(["Against the baseline", *lines])
+        return lines
 
     def cheaper(self, command: Sequence[str] | None) -> str:
         result = self._result
@@ -205,7 +226,9 @@ def _run(result: Findings) -> str:
 def _found(result: Findings) -> str:
     seed = "" if result.method == "exact" else f" with seed {result.seed}"
     line = f"Found by {result.method}"
-    if result.device is not None:  # a journal of the first release kept neither this nor the time
+    if result.problem.multiple:
+        line += " on the host"
+    elif result.device is not None:  # a journal of the first release kept neither this nor the time
         line += f" on {result.device}"
     line += seed if result.seconds is None else f"{seed} in {result.seconds:.2f} s"
     if result.rounds is not None:

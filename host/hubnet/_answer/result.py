@@ -38,10 +38,10 @@ class Result(Findings):
             write_atomically(path, f"{json.dumps(content)}\n".encode())
 
     def to_frame(self) -> "pandas.DataFrame":
-        """A row for each node, with the columns that `save` writes to CSV."""
-        from .sheets import node_columns
+        """What `save` writes to CSV: a row for each node and hub that it uses."""
+        from .sheets import first_columns
 
-        return tables.data_frame(node_columns(self))
+        return tables.data_frame(first_columns(self))
 
     @public()
     def save_map(self, path: str | PathLike[str]) -> None:

@@ -16,8 +16,14 @@ if TYPE_CHECKING:
 
 Cell = str | float | None
 Table = Sequence[Sequence[Cell]]  # the first row is the header
+Columns = dict[str, Sequence[Cell]]
 
 SUFFIXES = (".csv", ".xlsx")
+
+
+def present(**columns: Sequence[Cell] | None) -> Columns:
+    """The columns that have any cells."""
+    return {heading: cells for heading, cells in columns.items() if cells}
 
 
 def write_tables(path: Path, sheets: Mapping[str, Table]) -> None:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hubnet_reference.problem import Problem
+
 # Controls, line and paragraph separators, lone surrogates, and code points that are no character.
 _UNPRINTABLE = {"Cc", "Zl", "Zp", "Cs", "Cn"}
 # These reorder what follows them. Other invisible marks, such as joiners, belong to real names.
@@ -32,6 +34,11 @@ def amount(value: float, scale: float | None = None) -> str:
 def quantity(value: float) -> str:
     """A flow or a capacity, with no more decimals than it needs."""
     return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+
+
+def the_limit(problem: Problem) -> str:
+    """Its `max_distance`, to so many figures that a distance which passes it looks longer."""
+    return f"{problem.max_distance:,.12g}"
 
 
 def percent(share: float) -> str:

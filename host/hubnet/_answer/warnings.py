@@ -83,6 +83,6 @@ def _advice(result: Result) -> str:
         return f"the run was cut short, so {longer} may find it or rule it out"
     if result.method is None:
         return "`hubnet solve` looks for one, and --method exact settles it"
-    if result.method == "anneal":
+    if result.method in ("anneal", "interchange"):
         return "try more --rounds or another --seed, or --method exact to settle it"
     return "try --method anneal, or --method exact to settle it"

@@ -19,7 +19,8 @@ from .terminal import Watcher, say
     "--allocation",
     required=True,
     metavar="FILE|LIST",
-    help="A saved result, a table of nodes and hubs, or each node's hub in order, with commas.",
+    help="A saved result, a table of nodes and hubs, or each node's hub in order, with commas. "
+    "With --multiple, a saved result or the hubs.",
 )
 @flags.reading()
 @flags.constraints

@@ -108,7 +108,8 @@ def check_drawable(problem: Problem, out: Path | None) -> None:
 def allocation(text: str, problem: Problem) -> Allocation:
     """The value of --allocation or --baseline: a file's name, or hubs with commas."""
     # Unlike Path.exists, this does not raise for a list that is too long to be a file's name.
-    if os.path.exists(text) or ("," not in text and problem.n > 1):  # noqa: PTH110
+    may_be_one = problem.n == 1 or (problem.multiple and problem.directory.knows(text))
+    if os.path.exists(text) or ("," not in text and not may_be_one):  # noqa: PTH110
         return text
     return text.split(",")
 
@@ -153,7 +154,7 @@ running = together(
         "--rounds",
         type=int,
         metavar="N",
-        help="Run for N rounds (sa: chains). Without it, anneal stops by itself.",
+        help="Run N rounds (sa: chains; --multiple: descents). Without it, a run stops itself.",
     ),
     time_limit,
 )

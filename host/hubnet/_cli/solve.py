@@ -10,7 +10,7 @@ import click
 from .._answer.report import answer, understood
 from .._answer.result import SUFFIXES, Result
 from .._solve.bound import is_quick
-from .._solve.solver import Solver, check_run
+from .._solve.solver import Solver, check_run, method_for
 from . import flags
 from .terminal import Watcher, deliver, say
 
@@ -40,11 +40,12 @@ def solve(
     plot: Path | None,
     **given: Any,
 ) -> None:
-    """Choose hubs, and a hub for each node.
+    """Choose hubs, and a hub for each node or, with --multiple, a way for each flow.
 
     The instance is FILE, or --flows with --distances, or --example. A flag beats the file.
     Ctrl-C ends a run with the best network so far.
     """
+    method = method_for(method, device, bool(given["multiple"]))
     check_run(method, device, seed, rounds, time_limit)
     flags.check_bound(bound, gap, method)
     flags.check_outputs([baseline, *given.values()], out, SUFFIXES, map_, plot)

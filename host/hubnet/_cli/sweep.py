@@ -20,13 +20,14 @@ from .values import Values, number_or_file
 
 
 @click.command()
-@flags.reading(but=("alpha", "fixed_cost", "hubs", "capacity"))
+@flags.reading(but=("alpha", "fixed_cost", "hubs", "capacity", "max_distance"))
 @click.option("--alpha", "alphas", type=Values(float), help="Transfer factors α.")
 @click.option("--fixed-cost", "costs", type=Values(number_or_file), help="Hub costs, or files.")
 @click.option("--hubs", type=Values(int), help="Numbers of hubs.")
 @click.option(
     "--capacity", "capacities", type=Values(number_or_file), help="Hub capacities, or files."
 )
+@click.option("--max-distance", "limits", type=Values(float), help="Limits; inf is none.")
 @click.option("--seed", "--seeds", "seeds", type=Values(int), default="0", help="Seeds (0).")
 @flags.constraints
 @flags.running
@@ -46,6 +47,7 @@ def sweep(
     costs: tuple[float | str, ...] | None,
     hubs: tuple[int, ...] | None,
     capacities: tuple[float | str, ...] | None,
+    limits: tuple[float, ...] | None,
     seeds: tuple[int, ...],
     method: str,
     rounds: int | None,
@@ -62,7 +64,7 @@ def sweep(
     restart: bool,
     **given: Any,
 ) -> None:
-    """Solve for every combination of α, fixed cost, p, capacity and seed.
+    """Solve for every combination of α, fixed cost, p, capacity, maximum distance and seed.
 
     VALUES are a list such as 0.2,0.4 or a range such as 0:9 or 0.2:1:0.2, both ends included.
     With --out each result is saved as it comes, and the same command resumes the sweep.
@@ -72,6 +74,7 @@ def sweep(
     flags.check_outputs([*given.values(), costs, capacities, baseline], out, tables.SUFFIXES, plot)
     source = flags.open_source(**given)
     lists = {"alpha": alphas, "fixed_cost": costs, "hubs": hubs, "capacity": capacities}
+    lists["max_distance"] = limits
     work = Sweep(
         source.problem,
         {name: values for name, values in lists.items() if values},

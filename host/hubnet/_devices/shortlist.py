@@ -38,7 +38,7 @@ class Spent(NamedTuple):
 
 
 class NothingFitsError(InputError):
-    """The run ended before the device had met a network with no overfull hub."""
+    """The run ended before the device had met a network within the capacities or the limit."""
 
     def __init__(
         self,

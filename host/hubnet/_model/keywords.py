@@ -17,10 +17,10 @@ Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 # The flags that take no value.
-_SWITCHES = {"bound", "capacitated", "count_rows", "geographic", "normalize", "restart"}
+_SWITCHES = {"bound", "capacitated", "count_rows", "geographic", "multiple", "normalize", "restart"}
 _CHOICES = (  # the words that are a flag's value, and not the rest of the sentence
-    "anneal|hn-star|hn|sa|exact|cpu|ban|detour|sum|keep|drop|costs|capacities|matrices|pairs|rows|"
-    "sections|coordinates|bare|labelled|flows|distances|zero|mirror|point|comma"
+    "anneal|hn-star|hn|sa|exact|interchange|cpu|ban|detour|sum|keep|drop|costs|capacities|"
+    "matrices|pairs|rows|sections|coordinates|bare|labelled|flows|distances|zero|mirror|point|comma"
 )
 _FLAG = re.compile(
     r"""(?<!\w)(?:'[^']*'|"[^"]*")(?!\w)"""  # the user's own text, which is left alone

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from hubnet_reference import problem as reference
 from hubnet_reference.errors import InputError
+from hubnet_reference.multiple import Multiple, Networks
 from hubnet_reference.problem import Floats
 
 from .directory import Directory
@@ -41,6 +42,7 @@ class Origin(NamedTuple):
     warnings: tuple[str, ...] = ()  # what may have been misunderstood, a sentence each
     flow_divisor: float = 1.0  # what `normalize` divided the flows and the capacities by
     reread: Callable[..., "Problem"] | None = None  # the same files, with other keywords
+    rounded: bool = False  # the distances were scaled or added up, which may change their last bits
 
 
 class Changes(TypedDict, total=False):
@@ -53,6 +55,8 @@ class Changes(TypedDict, total=False):
     forbid: Nodes
     candidates: Nodes | None
     capacity: ArrayLike | File | None
+    max_distance: float | None
+    multiple: bool
 
 
 class Problem:
@@ -62,13 +66,15 @@ class Problem:
     names. `alpha`, `collect` and `distribute` weigh the legs between, to and from hubs. Give
     `fixed_cost` (one number, or one for each node), or the number of `hubs`, or both. `require`,
     `forbid` and `candidates` take nodes by name or by number from 1. `capacity` (one number, or one
-    for each node) limits the flow that starts at a hub's nodes; an infinite one is no limit. With
-    `no_route`, a distance that is infinite or NaN is a missing road: "ban" keeps all flow off it,
-    and "detour" takes the shortest way round. `coordinates` only place nodes on the map: a row of
-    x, y for each, or of longitude, latitude if `geographic`.
+    for each node) limits the flow that starts at a hub's nodes; an infinite one is no limit. No
+    node is further than `max_distance` from its hub. With `multiple`, a node has no one hub, and
+    each flow takes its own cheapest way. With `no_route`, a distance that is infinite or NaN is a
+    missing road: "ban" keeps all flow off it, and "detour" takes the shortest way round.
+    `coordinates` only place nodes on the map: a row of x, y for each, or of longitude, latitude if
+    `geographic`.
     """
 
-    # These three, `assemble` and `with_origin` are for hubnet's own modules, and are not public.
+    # These, `assemble`, `networks` and `with_origin` are for hubnet's own modules, and not public.
     numbers: reference.Problem  # what the solvers work on
     directory: Directory
     origin: Origin
@@ -88,6 +94,8 @@ class Problem:
         forbid: Nodes = (),
         candidates: Nodes | None = None,
         capacity: ArrayLike | None = None,
+        max_distance: float | None = None,
+        multiple: bool = False,
         no_route: str | None = None,
         names: Iterable[str] | None = None,
         coordinates: ArrayLike | None = None,
@@ -100,8 +108,10 @@ class Problem:
         self._rules = Rules(
             fixed_cost=amounts("fixed cost", arrange("fixed costs", fixed_cost, labels)),
             capacity=amounts("capacity", arrange("capacities", capacity, labels)),
+            max_distance=max_distance,
+            multiple=multiple,
         )
-        self.origin = Origin()
+        self.origin = Origin(rounded=no_route == "detour")
         self.numbers = reference.Problem(
             flows=arrange("flows", flows, labels, square=True),
             distances=lengths,
@@ -110,7 +120,7 @@ class Problem:
             distribute=distribute,
             hubs=_hub_count(hubs),
             banned=missing_roads(lengths, no_route),
-            **self._rules.costs_and_capacities(),
+            **self._rules.for_solvers(rounded=self.origin.rounded),
         )
         if no_route == "detour":
             self.numbers = with_detours(self.numbers)
@@ -141,6 +151,11 @@ class Problem:
         problem._coordinates = _points(coordinates, numbers.n, geographic=False)
         problem._constrain(require=require, forbid=forbid)
         return problem
+
+    @property
+    def networks(self) -> Networks:
+        """What checks and costs a network of this problem: an allocation, or a set of hubs."""
+        return Multiple(self.numbers) if self.multiple else self.numbers
 
     def with_origin(self, **changes: Any) -> Self:
         other = copy.copy(self)
@@ -194,6 +209,15 @@ class Problem:
         return self._rules.capacity
 
     @property
+    def max_distance(self) -> float | None:
+        """In the units of `distances`."""
+        return self._rules.max_distance
+
+    @property
+    def multiple(self) -> bool:
+        return self._rules.multiple
+
+    @property
     def require(self) -> tuple[int, ...]:
         """Nodes by their numbers from 1, as are `forbid` and `candidates`."""
         return _numbered(self._rules.require)
@@ -228,8 +252,9 @@ class Problem:
     def replace(self, **changes: Unpack[Changes]) -> Self:
         """The same nodes and matrices with other settings.
 
-        None lifts the limit that `hubs`, `candidates` or `capacity` sets. If the problem was
-        `read`, then `fixed_cost` and `capacity` may be files, or headings in its table of nodes.
+        None lifts the limit that `hubs`, `candidates`, `capacity` or `max_distance` sets. If the
+        problem was `read`, then `fixed_cost` and `capacity` may be files, or headings in its table
+        of nodes.
         """
         notes = (*self.notes, f"changed since: {', '.join(changes)}") if self.notes else ()
         other: Self = self.with_origin(notes=notes)
@@ -244,11 +269,12 @@ class Problem:
         """Change this problem in place, which is safe only before anyone else has it."""
         lists = {k: changes.pop(k) for k in ("require", "forbid", "candidates") if k in changes}
         given = {k: self._amounts(k, changes.pop(k)) for k in _AMOUNTS if k in changes}
+        given |= {k: changes.pop(k) for k in ("max_distance", "multiple") if k in changes}
         rules, warnings = self._rules.with_nodes(self.directory, **lists)
         self._rules = rules = dataclasses.replace(rules, **given)
         self.origin = self.origin._replace(warnings=self.origin.warnings + warnings)
         if given:
-            changes |= rules.costs_and_capacities(self.origin.flow_divisor)
+            changes |= rules.for_solvers(self.origin.flow_divisor, self.origin.rounded)
         if "hubs" in changes:
             changes["hubs"] = _hub_count(changes["hubs"])
         required, forbidden = rules.require, rules.forbidden(self.n)

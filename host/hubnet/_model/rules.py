@@ -1,9 +1,11 @@
-"""What the user said about hubs: which nodes must be, must not be and may be one, and their costs
-and capacities.
+"""What the user said about hubs: which nodes must be, must not be and may be one, their costs and
+capacities, how far they reach, and whether a node may use several.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +18,10 @@ from .directory import Directory
 from .names import Nodes
 
 Amounts = float | Floats  # one for all nodes, or one for each
+
+# A distance that hubnet has scaled or added up may pass the limit by this share, so that 0.1 + 0.2
+# is within 0.3 although its floating-point sum is a little more.
+_ROUND_OFF = 1e-13
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +37,24 @@ class Rules:
     require: frozenset[int] = frozenset()  # indices from 0, as are the next two
     forbid: frozenset[int] = frozenset()
     candidates: frozenset[int] | None = None
+    max_distance: float | None = None
+    multiple: bool = False
+
+    def __post_init__(self) -> None:
+        most = self.max_distance
+        if most is not None and (
+            isinstance(most, bool) or not isinstance(most, Real) or not most >= 0
+        ):
+            raise InputError(f"--max-distance must be a number, 0 or more, not {most!r}")
+        if not isinstance(self.multiple, bool | np.bool_):
+            raise InputError(f"multiple must be True or False, not {self.multiple!r}")
+        if self.multiple and self.capacity is not None:
+            raise InputError(
+                "--multiple takes no capacities, since each flow then goes its cheapest way "
+                "whatever the load; leave out the capacities, or use single allocation"
+            )
+        object.__setattr__(self, "max_distance", None if most in (None, math.inf) else float(most))
+        object.__setattr__(self, "multiple", bool(self.multiple))
 
     def with_nodes(
         self, directory: Directory, **given: Nodes | None
@@ -60,19 +84,30 @@ class Rules:
             return self.forbid
         return self.forbid | (frozenset(range(n)) - self.candidates)
 
-    def costs_and_capacities(self, flow_divisor: float = 1.0) -> dict[str, Any]:
-        """These two as the solvers' numbers take them."""
+    def for_solvers(self, flow_divisor: float = 1.0, rounded: bool = False) -> dict[str, Any]:
+        """The costs and limits as the solvers' numbers take them. `rounded` is as in `Origin`."""
         return {
             "fixed_costs": 0.0 if self.fixed_cost is None else self.fixed_cost,
             "capacities": None if self.capacity is None else self.capacity / flow_divisor,
+            "max_distance": self.max_distance and self.max_distance * (1 + rounded * _ROUND_OFF),
         }
 
     def notes(self, directory: Directory) -> list[str]:
-        return [
+        notes = [
             f"{word} as hubs: {', '.join(map(directory.label, sorted(nodes)))}"
             for word, nodes in (("required", self.require), ("forbidden", self.forbid))
             if nodes
         ]
+        if self.multiple:
+            notes.append("multiple allocation: each flow takes its own cheapest way (--multiple)")
+        if self.max_distance is not None:
+            most = f"{self.max_distance:,.12g}"
+            notes.append(
+                f"no first or last leg of a flow is longer than {most} (--max-distance)"
+                if self.multiple
+                else f"every node is within {most} of its hub, both ways (--max-distance)"
+            )
+        return notes
 
 
 def amounts(what: str, values: ArrayLike | None) -> Amounts | None:

@@ -68,6 +68,12 @@ class Options:
     capacitated: bool = _option(
         bool, None, "Use the capacities in the instance's own file or node table.", late=True
     )
+    max_distance: float | None = _option(
+        float, "D", "No place is further than D from its hub, either way.", late=True
+    )
+    multiple: bool = _option(
+        bool, None, "Each flow takes its own cheapest hubs. This runs on the host.", late=True
+    )
 
     no_route: str | None = _option(
         ("ban", "detour"), None, "A distance left out is a leg that no flow may use, or a detour."
@@ -141,7 +147,7 @@ class Options:
                 raise InputError(f"{flag} must be a whole number, {least} or more, not {value!r}")
             if option.metadata["metavar"] == "NAME" and not isinstance(value, str):
                 raise InputError(f"{flag} must be text, not {value!r}")
-            if kind is float:
+            if kind is float and option.name != "max_distance":  # which may be infinite
                 check_amount(flag, value)
         if self.distance_scale == 0:
             raise InputError("--distance-scale must be more than 0")

@@ -45,6 +45,8 @@ def read(
     candidates: Nodes | Data | None = None,
     capacity: float | Data | None = None,
     capacitated: bool = False,
+    max_distance: float | None = None,
+    multiple: bool = False,
     **layout: Data | int | None,
 ) -> Problem:
     """Read a problem from files, or from pandas data frames in place of any of them.
@@ -69,6 +71,8 @@ def read(
         candidates=candidates,
         capacity=capacity,
         capacitated=capacitated,
+        max_distance=max_distance,
+        multiple=multiple,
         **layout,
     ).problem()
 
@@ -102,7 +106,8 @@ class Source:
             for what, each in ("fixed cost", fixed_costs), ("capacity", capacities):
                 notes += per_node.doubts(what, each, data)
             divisor = _flow_divisor(data.flows[:n, :n], options, notes)
-            distances = _distances(data, options, n, fixed_costs, notes)
+            scale = _distance_scale(data, options, notes)
+            distances = _distances(data, options, n, scale, fixed_costs, notes)
             factors = _factors(data, options, notes)
             priced = fixed_costs is not None
             is_free = not (to_solve or priced or options.hubs or data.hubs)
@@ -111,13 +116,16 @@ class Source:
             fixed_cost=amounts("fixed cost", fixed_costs),
             capacity=amounts("capacity", capacities),
             candidates=_candidates(data, options, n, hubs, notes),
+            max_distance=options.max_distance,
+            multiple=options.multiple,
         )
+        rounded = scale != 1 or options.no_route == "detour"
         with np.errstate(over="ignore"):  # the reference refuses the infinity
             numbers = reference.Problem(
                 flows=data.flows[:n, :n] / divisor if options.normalize else data.flows[:n, :n],
                 distances=distances,
                 **factors,
-                **rules.costs_and_capacities(divisor),
+                **rules.for_solvers(divisor, rounded),
                 hubs=hubs,
                 forbidden=rules.forbidden(n),
                 banned=np.isinf(data.distances[:n, :n]) if options.no_route else None,
@@ -132,7 +140,7 @@ class Source:
             numbers,
             rules,
             directory,
-            Origin(understood, _warnings(notes, options), divisor, self.problem),
+            Origin(understood, _warnings(notes, options), divisor, self.problem, rounded),
             coordinates=None if data.coordinates is None else data.coordinates[:n],
             geographic=data.geographic,
             require=self._require,
@@ -174,9 +182,7 @@ def _flow_divisor(flows: Floats, options: Options, notes: list[str]) -> float:
     return total
 
 
-def _distances(
-    data: Dataset, options: Options, n: int, fixed_costs: Amounts | None, notes: list[str]
-) -> Floats:
+def _distance_scale(data: Dataset, options: Options, notes: list[str]) -> float:
     if options.distance_scale is not None:
         scale, origin = options.distance_scale, "--distance-scale"
     elif data.australia_post:
@@ -184,6 +190,17 @@ def _distances(
     else:
         scale, origin = 1, "default"
     notes.append(f"distance scale {scale:g} ({origin})")
+    return scale
+
+
+def _distances(
+    data: Dataset,
+    options: Options,
+    n: int,
+    scale: float,
+    fixed_costs: Amounts | None,
+    notes: list[str],
+) -> Floats:
     distances = data.distances[:n, :n]
     roads = distances[np.isfinite(distances)]
     if len(roads) > n and not roads.any():

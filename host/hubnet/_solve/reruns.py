@@ -17,11 +17,10 @@ from hubnet_reference.problem import Problem
 from .._answer.warnings import REWEIGHTED
 from .._devices.base import Outcome
 from .._devices.shortlist import NothingFitsError, Spent
-from .feasible import Label
+from .feasible import NO_PROOF, Label
+from .limit import Limiter
 
 _Run = Callable[[Problem], Outcome]
-
-_NO_PROOF = "That is no proof that there is none; --method exact will settle it"
 
 # The flows that took a missing road are raised until they sum to this share of all the flow. That
 # is enough to outlast the core's rounding, and too little to change the best network. Other flows
@@ -82,12 +81,13 @@ def _plus(count: int | None, before: int | None) -> int | None:
 def run_feasibly(
     problem: Problem, run: _Run, label: Label, is_stopped: Callable[[], bool] = lambda: False
 ) -> Total:
-    """Run a device, and give its answer only if that keeps to every capacity and ban.
+    """Run a device, and give its answer only if that keeps to every capacity, ban and limit.
 
     Once `is_stopped`, it runs again only to get a feasible answer, and not to get a cheaper one.
     """
     meter = _Meter(run)
-    return meter.total(_feasible_answer(problem, meter.run, label, is_stopped))
+    within_limit = Limiter(problem, meter.run, label).run if problem.limited else meter.run
+    return meter.total(_feasible_answer(problem, within_limit, label, is_stopped))
 
 
 def _feasible_answer(
@@ -96,7 +96,7 @@ def _feasible_answer(
     try:
         first = _run_within_capacities(problem, run)
     except NothingFitsError as error:
-        raise InputError(f"{error}. {_NO_PROOF}") from None
+        raise InputError(f"{error}. {NO_PROOF}") from None
     if not (legs := problem.banned_legs(first.allocation)):
         return _cheapest_reweighted(problem, first, run, is_stopped) if first.warning else first
 
@@ -112,7 +112,7 @@ def _feasible_answer(
     start, end = legs[0]
     raise InputError(
         "the search found no network that avoids the missing roads: its best needs a route from "
-        f"{label(start)} to {label(end)}. {_NO_PROOF}"
+        f"{label(start)} to {label(end)}. {NO_PROOF}"
     )
 
 
@@ -160,7 +160,10 @@ def _reweighted(
         if not 0 < share < _AMPLE_SHARE:
             return
         flows = flows + off_road * max(_RAISED_SHARE / share, 1)
-        outcome = run(replace(problem, flows=flows))
+        try:
+            outcome = run(replace(problem, flows=flows))
+        except NothingFitsError:
+            return
         yield outcome
 
 

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, Protocol, runtime_checkable
 
 from hubnet_reference import problem as reference
@@ -15,13 +16,14 @@ from .._answer.findings import Baseline, Cheaper, Workings
 from .._devices.base import Device, Outcome, Progress, Watcher
 from .._devices.shortlist import NothingFitsError
 from .._model.problem import Problem
+from . import exact, multiple
 from .bound import lower_bound
 from .reruns import Total, run_feasibly
 
 # Given the share of the run that is done, if that can be known, and the best cost so far.
 # Returning True ends the run with the best network so far.
 Watch = Callable[[float | None, float], bool | None]
-Found = tuple[Ints, dict[str, Any]]  # an allocation, and the fields of `Result` that go with it
+Found = tuple[Ints, dict[str, Any]]  # a network, and the fields of `Result` that go with it
 _Replay = Callable[[int], Outcome]  # does so many rounds of the first run again
 
 _OUTDATED = (
@@ -84,9 +86,12 @@ class Run:
 
     def network(self, device: Device, method: str, seed: int, rounds: int | None) -> Found:
         answers: list[Ints] = []
+        first = self._numbers
 
         def run(posed: reference.Problem) -> Outcome:
-            watch = self._watch_first if posed is self._numbers else self._watch_again(answers)
+            nonlocal first
+            first = first if answers else posed
+            watch = self._watch_again(answers) if answers else self._watch_first
             outcome = device.run(posed, method=method, seed=seed, rounds=rounds, watch=watch)
             answers.append(outcome.allocation)
             return outcome
@@ -98,7 +103,7 @@ class Run:
         fields |= {"warning": total.warning, "warnings": (_OUTDATED,) if total.outdated else ()}
         if self._wants_history:
             fields["history"] = self._history(
-                total, lambda few: device.run(self._numbers, method=method, seed=seed, rounds=few)
+                total, lambda few: device.run(first, method=method, seed=seed, rounds=few)
             )
         return total.allocation, fields
 
@@ -121,26 +126,31 @@ class Run:
         history = (*self._best.items(), last) if self._wants_history else ()
         return allocation, self._timing() | {"history": history}
 
-    def exact(self, seed: int, gap: float) -> Found:
-        from .exact import solve_exact
+    def interchange(self, seed: int, rounds: int | None) -> Found:
+        found = multiple.solve(self._numbers, seed, rounds, self._ends, self._label)
+        assert found.hubs is not None
+        fields = self._timing() | {"rounds": found.rounds, "rounds_to_best": found.history[-1][0]}
+        self.workings = self.workings._replace(ending=found.ending, own_rounds=found.rounds)
+        if self._wants_history:
+            gains = [(at, self._problem.networks.cost(hubs).total) for at, hubs in found.history]
+            fields["history"] = (*gains, (found.rounds, gains[-1][1]))
+        return found.hubs, fields
 
-        answer = solve_exact(
-            self._numbers,
-            watch=self._bounded,
-            seed=seed,
-            label=self._label,
-            gap=gap,
-            start_seconds=(self._time_limit or math.inf) / 2,
+    def exact(self, seed: int, gap: float) -> Found:
+        solve = partial(exact.solve_exact, start_seconds=(self._time_limit or math.inf) / 2)
+        answer = (multiple.solve_exact if self._problem.multiple else solve)(
+            self._numbers, watch=self._bounded, seed=seed, label=self._label, gap=gap
         )
         self.workings = self.workings._replace(enough=gap)
         if answer.proved or answer.gap <= gap:
             self._stopped = None
         return answer.allocation, self._timing() | {"bound": answer.bound, "proved": answer.proved}
 
-    def bound(self, allocation: Ints, gap: float) -> dict[str, Any]:
+    def bound(self, network: Ints, gap: float) -> dict[str, Any]:
         """Judge a network in the time that is left. That is no part of the run's `seconds`."""
         searched = self._stopped is None
-        bound = lower_bound(self._numbers, allocation, gap=gap, watch=self._bounded)
+        judge = multiple.lower_bound if self._problem.multiple else lower_bound
+        bound = judge(self._numbers, network, gap=gap, watch=self._bounded)
         if searched and bound.proved:
             self._stopped = None
         self.workings = self.workings._replace(
@@ -155,7 +165,8 @@ class Run:
         }
 
     def _watch_first(self, progress: Progress) -> bool:
-        if math.isfinite(progress.cost) and progress.rounds_to_best:
+        # With a limit the device's best may be past it, and its count then has penalties in it.
+        if math.isfinite(progress.cost) and progress.rounds_to_best and not self._numbers.limited:
             self._best[progress.rounds_to_best] = progress.cost
         return self._ends(progress.rounds / progress.limit, progress.cost)
 

@@ -8,18 +8,21 @@ from hubnet_reference.network import schedule
 
 from .._answer.allocations import Allocation
 from .._answer.baseline import read_baseline
+from .._answer.findings import network_fields
 from .._answer.result import Result
 from .._answer.warnings import with_warnings
 from .._devices.base import Device
 from .._model.keywords import public
 from .._model.problem import Problem, check_is_problem
+from . import multiple
 from .bound import prepare_bound
 from .feasible import refuse_impossible
 from .run import Run, Watch
 
 NETWORKS = schedule.METHODS
-METHODS = (*NETWORKS, "sa", "exact")
+METHODS = (*NETWORKS, "sa", "exact", "interchange")
 _WITH_CAPACITIES = ("anneal", "exact")
+_NO_NEURONS = "--multiple is solved on the host by interchange, to which the neurons add nothing"
 
 
 @public()
@@ -80,6 +83,9 @@ class Solver:
     ) -> Result:
         """Find a network by `anneal`, `hn`, `hn-star`, `sa` or `exact`.
 
+        With multiple allocation the default is `interchange`, and the only other method is `exact`.
+        Both run on the host.
+
         The run ends after `rounds`, after `time_limit` seconds, or when `watch(done, cost)` returns
         True. Without `rounds`, `anneal` also ends when it has good evidence that it has the best
         network. `history` keeps the best cost by round, for `Result.save_plot`.
@@ -90,30 +96,32 @@ class Solver:
         """
         check_is_problem(problem)
         bound, gap = bound or gap is not None, checked_gap(gap)
+        method = method_for(method, self._name, problem.multiple)
         check_run(method, self._name, seed, rounds, time_limit)
         if history and method == "exact":
             raise InputError("the exact method has no rounds to plot the cost against")
         check_problem(problem, method, bound)
         today = read_baseline(problem, baseline)
         numbers, seed, rounds = problem.numbers, int(seed), rounds and int(rounds)
-        refuse_impossible(numbers, problem.directory.label)
+        if method not in ("exact", "interchange"):  # which have their own refusals
+            refuse_impossible(numbers, problem.directory.label)
         device = self._open() if method in NETWORKS else None
         run = Run(problem, time_limit, watch, today, history)
         if device:
-            allocation, fields = run.network(device, method, seed, rounds)
+            network, fields = run.network(device, method, seed, rounds)
         elif method == "sa":
-            allocation, fields = run.annealing(seed, rounds)
+            network, fields = run.annealing(seed, rounds)
+        elif method == "interchange":
+            network, fields = run.interchange(seed, rounds)
         else:
-            allocation, fields = run.exact(seed, gap)
+            network, fields = run.exact(seed, gap)
         if bound and method != "exact":
-            fields |= run.bound(allocation, gap)
+            fields |= run.bound(network, gap)
         result = Result(
-            problem=problem,
-            allocation=tuple((numbers.check(allocation) + 1).tolist()),
+            **network_fields(problem, problem.networks.check(network), run.workings),
             method=method,
             device=self._name,
             seed=seed,
-            workings=run.workings,
             **fields,
         )
         return with_warnings(result)
@@ -134,6 +142,22 @@ class Solver:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def method_for(method: str, device: str, is_multiple: bool) -> str:
+    """The method that will run, if it and the device suit the kind of allocation."""
+    if not is_multiple:
+        if method == "interchange":
+            raise InputError("--method interchange chooses hubs for --multiple, so it needs that")
+        return method
+    if device != "cpu":
+        raise InputError(f"{_NO_NEURONS}, so it cannot run on {device}; leave out --device")
+    if method in ("hn", "hn-star", "sa"):
+        raise InputError(
+            f"--method {method} is the paper's, and gives each node one hub. {_NO_NEURONS}; leave "
+            "out --method, or give --method exact"
+        )
+    return "interchange" if method == "anneal" else method
 
 
 def check_run(
@@ -158,7 +182,18 @@ def check_problem(problem: Problem, method: str, bound: bool) -> None:
         raise InputError(
             f"--method {method} cannot respect capacities; use {' or '.join(_WITH_CAPACITIES)}"
         )
-    if bound and method != "exact":
+    if problem.max_distance is not None and method == "sa":
+        raise InputError("--method sa cannot respect --max-distance; use anneal or exact")
+    if problem.multiple and method == "exact":
+        multiple.check_size(problem.numbers, "the exact method")
+    elif bound and method != "exact":
+        check_bound(problem)
+
+
+def check_bound(problem: Problem) -> None:
+    if problem.multiple:
+        multiple.check_size(problem.numbers, "the bound")
+    else:
         prepare_bound(problem.n)
 
 

@@ -29,6 +29,7 @@ def sweep(
     fixed_cost: float | File | Iterable[Any] | None = None,
     hubs: int | Iterable[int | None] | None = None,
     capacity: float | File | Iterable[Any] | None = None,
+    max_distance: float | Iterable[float | None] | None = None,
     seed: int | Iterable[int] | None = None,
     seeds: int | Iterable[int] | None = None,
     method: str = "anneal",
@@ -44,18 +45,19 @@ def sweep(
     restart: bool = False,
     strict: bool = True,
 ) -> Results:
-    """Solve for every combination of α, fixed cost, p, capacity and seed, the last varying fastest.
+    """Solve for every combination of α, fixed cost, p, capacity, limit and seed, the last fastest.
 
     Each list holds values that `Problem.replace` takes; what is not listed stays as it is. The
     other keywords are the flags of `hubnet sweep`, but `jobs` is 1 unless it is given.
 
-    If a case has no network within its capacities and roads, the rest are still solved and saved,
-    and then `InputError` is raised. With `strict=False` such a case is left out instead.
+    If a case has no network within its capacities, roads and limit, the rest are still solved and
+    saved, and then `InputError` is raised. With `strict=False` such a case is left out instead.
     """
     check_is_problem(problem)
     if seed is not None and seeds is not None:
         raise InputError("seed and seeds are the same list; give one of them")
     given = {"alpha": alpha, "fixed_cost": fixed_cost, "hubs": hubs, "capacity": capacity}
+    given["max_distance"] = max_distance
     lists = {name: _values(name, values) for name, values in given.items() if values is not None}
     if out is not None:
         check_target(Path(out), tables.SUFFIXES)
@@ -105,7 +107,7 @@ class Sweep:
         if run["gap"] is not None:
             run |= {"bound": True, "gap": checked_gap(run["gap"])}
         self._spread = spread
-        self.plan = Plan.of(vary, lists, seeds, **run)
+        self.plan = Plan.of(vary, lists, seeds, devices=sorted(set(spread.devices)), **run)
         self.record = Record(self.plan, out, restart=restart)
 
     def run(self, progress: Callable[[int, int], None] = lambda done, total: None) -> None:

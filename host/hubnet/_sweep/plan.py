@@ -6,22 +6,22 @@ import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from hubnet_reference.errors import InputError
-from hubnet_reference.problem import Ints
 
 from .._answer.baseline import cost_baseline, read_baseline
-from .._answer.findings import Cheaper, Workings, hub_indices
+from .._answer.findings import Brought, Cheaper, Workings, network, network_fields
 from .._answer.result import Result
 from .._model.keywords import with_flags
 from .._model.problem import Problem
 from .._model.rules import Amounts
 from .._solve.run import Watch
-from .._solve.solver import Solver, check_problem
+from .._solve.solver import Solver, check_problem, method_for
 
 MAX_CASES = 100_000
 
@@ -38,12 +38,13 @@ class Case(NamedTuple):
     p: int | None
     seed: int
     capacity: Setting = None
+    max_distance: float | None = None
 
 
 class Answer(NamedTuple):
     """What a sweep keeps of a result. It has no matrices, and no warnings about the input."""
 
-    allocation: Sequence[int]
+    allocation: Sequence[int]  # or under multiple allocation, the hubs
     cost: float
     rounds_to_best: int | None
     gap: float | None
@@ -57,7 +58,7 @@ class Answer(NamedTuple):
 
 
 class Refusal(NamedTuple):
-    """A case for which there is no network within the capacities and roads, or none was found."""
+    """A case for which there is no network within the rules, or none was found."""
 
     reason: str
 
@@ -74,7 +75,7 @@ class Plan:
     time_limit: float | None
     bound: bool
     gap: float | None
-    baseline: Ints | None
+    baseline: Brought | None
 
     @classmethod
     def of(
@@ -84,6 +85,7 @@ class Plan:
         seeds: Sequence[int],
         *,
         baseline: Callable[[Problem], Any],
+        devices: Sequence[str],
         **run: Any,
     ) -> Self:
         """Every combination of the lists, each checked now.
@@ -101,10 +103,12 @@ class Plan:
             problem = vary(**given)
             first = first or problem
             cost, capacity = (_setting(lists, given, name) for name in ("fixed_cost", "capacity"))
-            case = Case(problem.alpha, cost, problem.hubs, 0, capacity)
+            case = Case(problem.alpha, cost, problem.hubs, 0, capacity, problem.max_distance)
             costs[cost], capacities[capacity] = problem.fixed_cost, problem.capacity
             warnings[case] = problem.origin.warnings
             cases += [case._replace(seed=int(seed)) for seed in seeds]
+            for device in devices:
+                run["method"] = method_for(run["method"], device, problem.multiple)
             check_problem(problem, run["method"], run["bound"])
         assert first
         today = read_baseline(first, baseline(first))
@@ -114,7 +118,7 @@ class Plan:
             fixed_costs=costs,
             capacities=capacities,
             warnings=warnings,
-            baseline=today.allocation if today else None,
+            baseline=today.brought if today else None,
             **run,
         )
 
@@ -125,6 +129,7 @@ class Plan:
             fixed_cost=self.fixed_costs[case.fixed_cost],
             hubs=case.p,
             capacity=self.capacities[case.capacity],
+            max_distance=case.max_distance,
         )
         warnings = self.warnings[case._replace(seed=0)]
         return problem.with_origin(notes=self.first.notes, warnings=warnings)
@@ -144,24 +149,29 @@ class Plan:
             )
         except InputError as error:
             numbers = problem.numbers
-            if numbers.capacities is None and numbers.banned is None:
+            if numbers.capacities is None and numbers.banned is None and not numbers.limited:
                 raise
             return Refusal(with_flags(error))  # the other cases may well have a network
         run = {name: getattr(result, name) for name in _RUN}
         run |= {name: getattr(result.workings, name) for name in _WORKINGS}
         cheaper = result.cheaper and {
-            "allocation": result.cheaper.allocation,
+            "allocation": result.cheaper.allocation or result.cheaper.hubs,
             "start": result.workings.start,
         }
-        kept = {name: getattr(result, name) for name in Answer._fields[:-2]}
-        return Answer(**kept, run=run, cheaper=cheaper or None)
+        kept = {name: getattr(result, name) for name in Answer._fields[1:-2]}
+        return Answer(result.allocation or result.hubs, **kept, run=run, cheaper=cheaper or None)
 
     def result(self, index: int, answer: Answer) -> Result:
         """The answer is checked and costed here; it may come from a file or another machine."""
         problem, cheaper = self.problem(index), answer.cheaper or {}
+        workings = Workings(
+            baseline=None if self.baseline is None else cost_baseline(problem, self.baseline),
+            enough=self.gap or 0.0,
+            start=cheaper.get("start"),
+            **{name: answer.run[name] for name in _WORKINGS if answer.run},
+        )
         result = Result(
-            problem=problem,
-            allocation=tuple(answer.allocation),
+            **network_fields(problem, np.array(answer.allocation) - 1, workings),
             method=self.method,
             seed=self.cases[index].seed,
             rounds_to_best=answer.rounds_to_best,
@@ -171,20 +181,16 @@ class Plan:
             stopped=answer.stopped,
             warning=answer.warning,
             warnings=tuple(map(str, answer.warnings)),
-            workings=Workings(
-                baseline=None if self.baseline is None else cost_baseline(problem, self.baseline),
-                enough=self.gap or 0.0,
-                start=cheaper.get("start"),
-                **{name: answer.run[name] for name in _WORKINGS if answer.run},
-            ),
             **{name: answer.run[name] for name in _RUN if answer.run},
         )
         if not math.isclose(result.cost, answer.cost, rel_tol=1e-9):
             raise InputError(
                 f"the network of case {index + 1} costs {result.cost}, not {answer.cost}"
             )
-        if not problem.numbers.is_feasible(hub_indices(result)):
-            raise InputError(f"the network of case {index + 1} breaks a capacity or a ban")
+        if not problem.networks.is_feasible(network(result)):
+            raise InputError(
+                f"the network of case {index + 1} breaks a capacity, a ban or the limit"
+            )
         return result
 
     def fingerprint(self) -> str:
@@ -214,7 +220,15 @@ class Plan:
                 digest.update(
                     b"none" if limits is None else np.full(numbers.n, limits / divisor).tobytes()
                 )
+        if self.has_limits:
+            digest.update(f"limits {[case.max_distance for case in self.cases]}".encode())
+        if self.first.multiple:
+            digest.update(b"multiple")
         return digest.hexdigest()
+
+    @cached_property
+    def has_limits(self) -> bool:
+        return any(case.max_distance is not None for case in self.cases)
 
 
 def _setting(lists: Mapping[str, Sequence[Any]], given: Mapping[str, Any], name: str) -> Setting:

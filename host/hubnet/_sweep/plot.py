@@ -13,6 +13,13 @@ _MOST_IN_LEGEND = 20
 
 def draw_sweep(table: list[Row], path: Path) -> None:
     """A line for each combination of the other settings joins the best of the seeds."""
+    if "max_distance" in table[0]:  # no limit has no place on an axis of numbers, so it is a word
+        limits = sorted({row["max_distance"] for row in table}, key=lambda x: (x is None, x))
+        if None in limits:
+            ordered = sorted(table, key=lambda row: limits.index(row["max_distance"]))
+            table = [
+                row | {"max_distance": label("", row["max_distance"]) or "none"} for row in ordered
+            ]
     varying = [key for key in SETTINGS if len({row.get(key) for row in table}) > 1]
     across, *others = varying or ["seed"]
     worded = any(isinstance(row[across], str) for row in table)  # files, not numbers

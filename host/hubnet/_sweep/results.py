@@ -54,6 +54,7 @@ class Results(Sequence[Result]):
             "fixed_cost": _cell(case.fixed_cost, plan.fixed_costs[case.fixed_cost]),
             "hubs": case.p,
             "capacity": _cell(case.capacity, plan.capacities[case.capacity]),
+            **({"max_distance": case.max_distance} if plan.has_limits else {}),
             "seed": case.seed,
         } | {key: value for key, value in found.items() if key not in case._fields}
 

@@ -8,7 +8,13 @@ from .plan import Answer, Case, Plan, Refusal
 
 Row = dict[str, Any]
 
-SETTINGS = {"alpha": "α", "fixed_cost": "fixed cost", "p": "p", "capacity": "capacity"}
+SETTINGS = {
+    "alpha": "α",
+    "fixed_cost": "fixed cost",
+    "p": "p",
+    "capacity": "capacity",
+    "max_distance": "max distance",
+}
 _MOST_HUBS_NAMED = 30
 
 
@@ -16,18 +22,20 @@ def row(plan: Plan, index: int, answer: Answer | Refusal) -> Row:
     """Every row of a sweep has the same keys. The last few are there only where they are used."""
     case = plan.cases[index]
     if isinstance(answer, Refusal):
-        found: Row = {"warnings": [answer.reason]}
+        found: Row = {"warnings": [answer.reason], "multiple": True}
     else:
         result = plan.result(index, answer)
         found = result.to_dict() | {"hub_count": len(result.hubs)}
     keys = ["cost", "hub_count", "hubs", "hub_names", "rounds_to_best", "gap", "stopped"]
-    keys += ["warning", "allocation", "warnings"]
+    keys += ["warning", "multiple" if plan.first.multiple else "allocation", "warnings"]
     if plan.bound or plan.method == "exact":
         keys += ["bound", "proved"]
     if plan.baseline is not None:
         keys += ["baseline_cost", "saving"]
     entries = case._asdict()
     capacity = entries.pop("capacity")
+    if not plan.has_limits:
+        del entries["max_distance"]
     entries |= {key: found.get(key) for key in keys}
     if any(limits is not None for limits in plan.capacities.values()):
         entries |= {"capacity": capacity} | {key: found.get(key) for key in ("loads", "capacities")}

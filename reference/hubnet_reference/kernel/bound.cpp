@@ -1,21 +1,11 @@
 // The lower bound's inner loops: the functions that hubnet/_solve/bound/loops.py calls.
 
-#include <new>
-
 #include "bound_ascent.hpp"
 #include "bound_hubs.hpp"
 #include "bound_repair.hpp"
 #include "export.hpp"
 
 namespace bound {
-
-// Python cannot catch an exception, so each function returns false if memory runs out.
-template <typename Work> bool guarded(Work work) try {
-    work();
-    return true;
-} catch (const std::bad_alloc &) {
-    return false;
-}
 
 EXPORT bool bound_open_hubs(const Hubs *hubs, float tau, int rounds) {
     return guarded([&] { open_hubs(*hubs, tau, rounds); });

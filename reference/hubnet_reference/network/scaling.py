@@ -10,6 +10,7 @@ from ..blocks import columns, row_blocks, tiles
 from ..problem import Floats, Ints, Problem
 from . import formats as f
 from .outliers import Shortened, shorten
+from .penalty import add_penalties
 from .sizes import Sizes, make_room, quantise_sizes
 
 _FACTOR_MAX = 2**f.FACTOR_BITS - 1
@@ -83,6 +84,7 @@ class Coefficients:
 def quantise(problem: Problem) -> Coefficients:
     """Scale a problem so that no sum on the core can overflow, and round it."""
     routed, surcharge, constant = shorten(problem)
+    routed = add_penalties(problem, routed)
     fixed = problem.fixed_costs + surcharge
     # A table of access costs needs a unit of length even if no distance is left between hubs.
     table = routed.access if isinstance(routed, Shortened) else None

@@ -17,8 +17,11 @@ def draw_history(result: Findings, path: Path) -> None:
         axes.xaxis.set_minor_formatter("")
         axes.step(rounds, costs, where="post", marker="o", markevery=slice(-1), markersize=4)
         axes.set_xlim(1, max(10, 1.1 * rounds[-1]))
-        axes.set_xlabel("chains" if result.method == "sa" else "rounds")
+        axes.set_xlabel(
+            {"sa": "chains", "interchange": "descents"}.get(str(result.method), "rounds")
+        )
         axes.set_ylabel("best cost so far")
         axes.grid(alpha=0.3)
-        run = f"{result.method} on {result.device}, seed {result.seed}"
+        device = "the host" if result.problem.multiple else result.device
+        run = f"{result.method} on {device}, seed {result.seed}"
         axes.set_title(printable(f"{run}: cost {amount(result.cost)}"), loc="left")

@@ -26,6 +26,8 @@ class Sizes(NamedTuple):
     nodes: int
     most_at_a_node: float
     most_on_a_link: float
+    least_width: float = 0.6
+    links: str = "Between hubs:"  # what the key calls the links whose widths tell their flows
 
     @property
     def fineness(self) -> float:
@@ -37,8 +39,8 @@ class Sizes(NamedTuple):
         return 12 * self.fineness + 70 * flow / (self.most_at_a_node or 1)
 
     def width(self, flow: Floats) -> Floats:
-        """Of a link between hubs, in points."""
-        return 0.6 + 4 * flow / (self.most_on_a_link or 1)
+        """Of a link, in points."""
+        return self.least_width + 4 * flow / (self.most_on_a_link or 1)
 
 
 def draw_key(axes: "Axes", sizes: Sizes) -> None:
@@ -57,7 +59,7 @@ def draw_key(axes: "Axes", sizes: Sizes) -> None:
         marks.append(mark(quantity(flow), "o", area, "white"))
     flows = _samples(sizes.most_on_a_link)
     if len(flows):
-        marks.append(mark("Between hubs:", "none", 0, "none"))
+        marks.append(mark(sizes.links, "none", 0, "none"))
     for flow, width in zip(flows, sizes.width(flows), strict=True):
         marks.append(Line2D([], [], color=LINK_COLOUR, lw=width, alpha=0.7, label=quantity(flow)))
     spacing = {"columnspacing": 0.9, "handletextpad": 0.4, "handlelength": 1.6, "borderaxespad": 0}

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from hubnet_reference.problem import Floats, Ints
 
-from ..findings import Findings, hub_indices
-from ..text import amount, counted, listed, printable, quantity
-from ..traffic import Traffic, spokes
+from ..findings import Findings, traffic_of
+from ..text import amount, counted, listed, printable, quantity, the_limit
 from .coasts import draw_coasts
 from .figures import figure
 from .map_key import HUB_AREA, LINK_COLOUR, Sizes, draw_key, draw_scale_bar
@@ -25,6 +24,7 @@ _MOST_LABELS = 120
 _MOST_REMOTE_NAMED = 12
 _LONGEST_LABEL = 28
 _MOST_LINKED_HUBS = 30  # beyond this the links between hubs are a blot
+_NO_HUB = (0.6, 0.6, 0.6, 1)  # the colour of a node without flows, under multiple allocation
 _MARGIN = 0.08  # of the network's longer side
 _LEAST_GEOGRAPHIC_SIDE = 1e-4  # in Earth radii, for places that are all in one spot
 
@@ -74,8 +74,7 @@ def draw_map(result: Findings, path: Path) -> None:
             axes = panel(_KEY, tall * frame.width / frame.height, tall)
             _draw_overview(axes, network, whole, frame, remote)
 
-        if result.capacities:
-            caption += "\nUnder a hub's name is its load, of its capacity."
+        caption += f"\n{rules}" if (rules := _rules(result)) else ""
         axes = panel(_EDGE, _WIDTH, _KEY - 2 * _EDGE)
         axes.set_axis_off()
         draw_key(axes, network.sizes)
@@ -86,18 +85,28 @@ class _Network:
     """The marks of a result, which can be drawn on any page."""
 
     def __init__(self, result: Findings) -> None:
-        numbers, allocation = result.problem.numbers, hub_indices(result)
-        traffic = Traffic.of(numbers, allocation)
+        numbers, traffic = result.problem.numbers, traffic_of(result)
         pairs = traffic.trunks()[: None if len(traffic.hubs) <= _MOST_LINKED_HUBS else 0]
-        served = spokes(numbers, allocation)
-        self._result, self._cluster = result, traffic.cluster
-        self._flow, self._is_hub = numbers.sent + numbers.received, allocation == range(numbers.n)
+        links, served, main = traffic.links, traffic.spokes(numbers), traffic.main_links()
+        self._result, self._cluster = result, np.full(numbers.n, -1)  # -1 is a node with no hub
+        self._cluster[links.node[main]] = links.cluster[main]
+        self._flow = numbers.sent + numbers.received
+        self._is_hub = np.isin(np.arange(numbers.n), traffic.hubs)
         self._carried = (traffic.between + traffic.between.T)[tuple(pairs.T)]
         self._trunks = traffic.hubs[pairs]
-        self._spokes = np.column_stack([served, allocation[served]])
+        self._spokes = np.column_stack([links.node[served], traffic.hub[served]])
         self.hubs = set(traffic.hubs.tolist())
         most = self._flow.max(where=~self._is_hub, initial=0)
         self.sizes = Sizes(numbers.n, most, self._carried.max(initial=0))
+        self._spoke_widths: Floats | float = 0.8 * self.sizes.fineness
+        if result.problem.multiple:  # a node's links then differ, so their widths tell their flows
+            flows = (links.sent + links.received)[served]
+            self.sizes = self.sizes._replace(
+                most_on_a_link=max(self._carried.max(initial=0), flows.max(initial=0)),
+                least_width=0.3 * self.sizes.fineness,
+                links="On a link:",
+            )
+            self._spoke_widths = self.sizes.width(flows)
         self.areas = np.where(self._is_hub, HUB_AREA, self.sizes.area(self._flow))
 
     def frame(self, placing: Placing, shown: NDArray[np.bool_]) -> _Frame:
@@ -123,9 +132,10 @@ class _Network:
         # The eighth colour is the grey of the links between hubs.
         palette = np.delete(colormaps["tab10"](range(10)), 7, axis=0)
         colours, thin = palette[self._cluster % len(palette)], np.min(marks) ** 0.5
+        colours[self._cluster < 0] = _NO_HUB
         for ends, colour, widths in (
             (self._trunks, LINK_COLOUR, self.sizes.width(self._carried)),
-            (self._spokes, colours[self._spokes[:, 0]], 0.8 * self.sizes.fineness),
+            (self._spokes, colours[self._spokes[:, 1]], self._spoke_widths),
         ):
             lines = list(placing.lines(*ends.T))
             links = LineCollection(lines, colors=colour, linewidths=thin * widths, alpha=0.7)
@@ -165,6 +175,17 @@ def _title(result: Findings) -> str:
         return title
     change = amount(abs(result.saving), result.cost)
     return f"{title}: {change} {'more' if result.saving < 0 else 'less'} than the baseline"
+
+
+def _rules(result: Findings) -> str:
+    problem, sentences = result.problem, []
+    if problem.multiple:
+        sentences.append("Each flow takes its own way. A node has the colour of its main hub.")
+    if result.capacities:
+        sentences.append("Under a hub's name is its load, of its capacity.")
+    if problem.max_distance is not None:
+        sentences.append(f"No link to a hub is longer than {the_limit(problem.numbers)}.")
+    return " ".join(sentences)
 
 
 def _labels(result: Findings, nodes: Ints) -> dict[int, str]:

@@ -8,16 +8,19 @@ work, while `--method exact` lets it finish.
 import contextlib
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from hubnet_reference.errors import InputError
 from hubnet_reference.kernel import library
+from hubnet_reference.multiple import Networks
 from hubnet_reference.problem import PROOF_GAP, Ints, Problem
 
+from .branching import Branching, StoppedError
 from .start import annealed
-from .tree import StoppedError, Tree
+from .tree import Tree
 
 MAX_NODES = 1000
 
@@ -40,7 +43,7 @@ class Bound(NamedTuple):
     value: float
     proved: bool  # the network that was judged is optimal
     cheaper: Ints | None = None  # the best network met, if it beats the one that was judged
-    start: dict[str, Any] | None = None  # the keywords of `solve` that give it, if `anneal` did
+    start: dict[str, Any] | None = None  # the keywords of `solve` that give it, if a search did
 
 
 def check_size(n: int) -> None:
@@ -72,22 +75,37 @@ def lower_bound(
     infinite if it proves that there is none. It may stop once it is within `gap` of the cost.
     """
     check_size(problem.n)
-    network = problem.check(allocation)
-    cost, patience = problem.cost(network).total, _Patience(problem.n)
-    is_feasible, stopped = problem.is_feasible(network), False
+    run: dict[str, Any] = {"rounds": _FEW_ROUNDS} if problem.n > _MANY_NODES else {}
+    search, start = partial(annealed, problem, 0, **run), {"method": "anneal", **run}
+    return judge(Tree, problem, problem, problem.check(allocation), search, start, gap, watch)
+
+
+def judge(
+    new_tree: Callable[[Problem, Callable[[], bool], float, float], Branching],
+    problem: Problem,
+    networks: Networks,
+    network: Ints,
+    search: Callable[[Callable[[], bool]], Ints | None],
+    start: dict[str, Any],
+    gap: float,
+    watch: Callable[[float, float], bool] | None,
+) -> Bound:
+    """Give a tree its work. `search` finds a good network, as `solve` would with `start`."""
+    cost, patience = networks.cost(network).total, _Patience(problem.n)
+    is_feasible, stopped = networks.is_feasible(network), False
 
     def stops() -> bool:
         nonlocal stopped
         stopped = stopped or bool(watch and watch(cost, tree.bound)) or patience.is_spent(tree)
         return stopped
 
-    tree = Tree(problem, stops, gap, cost if is_feasible else math.inf)
+    tree = new_tree(problem, stops, gap, cost if is_feasible else math.inf)
     tree.offer(network)
-    good, run = None, {"rounds": _FEW_ROUNDS} if problem.n > _MANY_NODES else {}
+    good = None
     with contextlib.suppress(StoppedError):
         tree.check_in()
         # A poor network rules out few pairs, so the tree is given a good one too.
-        if (good := annealed(problem, 0, stops, **run)) is not None:
+        if (good := search(stops)) is not None:
             tree.offer(good)
         while not tree.finished:
             tree.step()
@@ -95,7 +113,7 @@ def lower_bound(
         tree.bound,
         proved=is_feasible and tree.bound >= cost * (1 - PROOF_GAP),
         cheaper=tree.network if tree.cost < cost * (1 - PROOF_GAP) else None,
-        start={"method": "anneal", **run} if tree.network is good else None,
+        start=start if tree.network is good else None,
     )
 
 
@@ -108,7 +126,7 @@ class _Patience:
         self._review, self._least, self._most = work / 2, work, work * 2**doublings
         self._gap, self._least_gain = 1.0, _LEAST_GAIN if n > _MANY_NODES else 0
 
-    def is_spent(self, tree: Tree) -> bool:
+    def is_spent(self, tree: Branching) -> bool:
         if tree.work < self._review:
             return False
         before, self._gap = self._gap, 1 - tree.bound / tree.cost

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from hubnet_reference.kernel.calls import padded
 from hubnet_reference.problem import Ints
 
 from .costs import Costs
-from .loops import padded
 from .potentials import pass_work
 from .propagation import Mask
 

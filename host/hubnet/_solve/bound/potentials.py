@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubnet_reference.kernel.calls import Singles, padded
 from hubnet_reference.problem import Floats, Ints
 
 from . import loops
-from .loops import Singles, Spend, padded
+from .loops import Spend
 from .propagation import SLACK, Mask
 
 

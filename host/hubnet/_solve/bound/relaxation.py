@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubnet_reference.kernel.calls import Singles, padded
 from hubnet_reference.problem import Floats, Ints
 
 from . import loops
 from .costs import Costs
-from .loops import NEVER, Singles, Spend, padded
+from .loops import NEVER, Spend
 from .potentials import Potentials, Saved
 from .propagation import SLACK, Mask
 

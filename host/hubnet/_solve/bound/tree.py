@@ -1,7 +1,5 @@
-"""Branch and bound: raise a subproblem's bound, and branch when that stalls."""
+"""Branch and bound for single allocation: raise a subproblem's bound, and branch on a stall."""
 
-import heapq
-import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from hubnet_reference.errors import InputError
-from hubnet_reference.problem import PROOF_GAP, Floats, Ints, Problem
+from hubnet_reference.problem import Floats, Problem
 
+from .branching import Branching
 from .costs import Costs
 from .groups import group, work_ungrouped
 from .propagation import SLACK, Mask, propagate
@@ -34,12 +32,6 @@ FIRST_PASS_WORK, MOST_PASS_WORK = 4e6, 3.6e9
 LARGE_PASS_WORK = 1e7  # from this, a pass is worth shortening with a working set
 ITERATION_WORK, PAIR_WORK = 5e6, 200  # an iteration's Python, and its numpy for each node and hub
 
-MEMORY = 2**28  # bytes of waiting subproblems, beyond which the search goes depth first
-
-
-class StoppedError(Exception):
-    """The watcher has ended the search."""
-
 
 @dataclass
 class Subproblem:
@@ -59,12 +51,7 @@ class Subproblem:
         return 1000 + self.packed.nbytes + (self.start.nbytes if self.start else 0)
 
 
-class Tree:
-    """Every network is in a waiting subproblem, or has been shown to cost `cutoff` or more.
-
-    `watch` is called many times a second, and returns True to raise `StoppedError` from `step`.
-    """
-
+class Tree(Branching[Subproblem]):
     def __init__(
         self,
         problem: Problem,
@@ -72,45 +59,12 @@ class Tree:
         gap: float = 0.0,
         judged: float = math.inf,
     ) -> None:
-        """It finishes once the bound is within `gap` of the cost `judged`, or else of the best."""
-        self.problem, self._watch, self._judged = problem, watch, judged
-        self._enough = 1 - max(gap - SLACK, PROOF_GAP / 2)
-        self.network: Ints | None = None  # the incumbent: the best that is known
-        self.cost = math.inf
-        self.work = 0.0  # in steps of the innermost loop, so that a limit on it is repeatable
-        self.steps = 0
         self._possible = problem.possible_pairs()
-        self._typical, self.dearest = _cost_range(problem)
         self._costs: Costs | None = None
-        self._pruned = math.inf  # the least bound on anything that has been pruned
         self._tried: set[bytes] = set()
-        # The search is best first, from a heap. Without a network, or memory, it is depth first.
-        self._heap: list[tuple[float, int, Subproblem]] = []
-        self._order, self._heap_bytes = itertools.count(), 0
         work = min(max(FIRST_PASS_WORK, (FIRST_GROUPS * problem.n) ** 2), MOST_PASS_WORK)
-        self._stack = [Subproblem(_first_bound(problem), np.packbits(self._possible, axis=1), work)]
-
-    @property
-    def finished(self) -> bool:
-        return not self._heap and not self._stack
-
-    @property
-    def bound(self) -> float:
-        """No network costs less. It is infinite once it is proved that there is none."""
-        waiting = [sub.bound for sub in self._stack] + [top[0] for top in self._heap[:1]]
-        return min([self.closed_bound, *waiting])
-
-    @property
-    def closed_bound(self) -> float:
-        """A bound on the networks that are in no waiting subproblem."""
-        return min(self.cost * (1 - SLACK), self._pruned)
-
-    @property
-    def cutoff(self) -> float:
-        """A bound that is high enough. Networks that cost this much need not be looked at."""
-        wanted = self._judged * self._enough
-        is_in_reach = wanted < self.cost * (1 - PROOF_GAP / 2)
-        return wanted if is_in_reach else self.cost * self._enough
+        root = Subproblem(_first_bound(problem), np.packbits(self._possible, axis=1), work)
+        super().__init__(problem, problem, root, watch, gap, judged)
 
     def left(self) -> Mask:
         """The pairs that a network cheaper than the best known may still use."""
@@ -119,37 +73,6 @@ class Tree:
         for sub in subproblems:
             packed |= sub.packed
         return Subproblem(0, packed, 0).live
-
-    def offer(self, allocation: Ints) -> None:
-        """Keep this network if it keeps to every rule, and is the cheapest so far."""
-        try:
-            cost = self.problem.cost(allocation).total
-        except InputError:
-            return  # it was rounded from fractions, and has the wrong hubs
-        if cost < self.cost * (1 - SLACK) and self.problem.is_feasible(allocation):
-            self.network, self.cost = allocation, cost
-
-    def check_in(self) -> None:
-        if self._watch():
-            raise StoppedError
-
-    def step(self) -> None:
-        """Close one subproblem, or branch on it."""
-        if not self._stack:
-            self._stack.append(heapq.heappop(self._heap)[2])
-            self._heap_bytes -= self._stack[0].nbytes
-        branches = self._tighten(self._stack[-1])  # it waits meanwhile, so that `bound` counts it
-        self._stack.pop()
-        self.steps += 1
-        if self.network is None or self._heap_bytes > MEMORY:
-            if branches and sum(each.nbytes for each in self._stack) > MEMORY:
-                branches[0].start = None  # it loses its warm start
-            self._stack += branches
-            return
-        for sub in (*self._stack, *branches):
-            heapq.heappush(self._heap, (sub.bound, -next(self._order), sub))
-            self._heap_bytes += sub.nbytes
-        self._stack.clear()
 
     def _tighten(self, sub: Subproblem) -> list[Subproblem]:
         """Raise the bound, iteration by iteration. Return two branches, or none if it is closed."""
@@ -240,20 +163,6 @@ class Tree:
             self._spend(ITERATION_WORK + PAIR_WORK * shares.size)
             self.offer(improve(costs, self._possible, allocation))
 
-    def _prunes(self, values: Floats | float) -> Mask:
-        """Which of these bounds reach the cutoff. The least that does is remembered."""
-        bounds = np.asarray(values)
-        if self.network is None:
-            return bounds > self.dearest
-        out = bounds >= self.cutoff
-        self._pruned = float(bounds.min(where=out, initial=self._pruned))
-        return out
-
-    @property
-    def _expected(self) -> float:
-        """What a good network costs, or a guess at it."""
-        return self._typical if self.network is None else self.cost
-
     def _gap(self, sub: Subproblem) -> float:
         if self.network is None:
             return FIRST_SMOOTHING / 2 * max(self._typical, sub.bound)
@@ -265,10 +174,6 @@ class Tree:
             self._costs = Costs(self.problem, self._expected)
         return self._costs
 
-    def _spend(self, work: float) -> None:
-        self.work += work
-        self.check_in()
-
 
 def _first_bound(problem: Problem) -> float:
     """A bound that takes no time: each node is a hub, or else reaches the nearest other node."""
@@ -278,12 +183,3 @@ def _first_bound(problem: Problem) -> float:
     least = np.minimum(spoke, problem.fixed_costs).sum()
     spokes = np.sort(spoke)[: problem.n - (problem.hubs or problem.n)].sum()
     return float(max(least, spokes)) * (1 - SLACK)
-
-
-def _cost_range(problem: Problem) -> tuple[float, float]:
-    """A guess at what a network costs, and a cost that every feasible one is below."""
-    roads = problem.distances if problem.banned is None else problem.distances[~problem.banned]
-    weight = problem.sent.sum() * (problem.collect + problem.alpha + problem.distribute)
-    typical = weight * np.median(roads) / 2 + np.median(problem.fixed_costs) * (problem.hubs or 2)
-    dearest = (weight * roads.max() + problem.fixed_costs.sum()) * (1 + PROOF_GAP)
-    return float(typical or dearest or 1), float(dearest)

@@ -11,23 +11,31 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from hubnet_reference.errors import InputError
 from hubnet_reference.problem import PROOF_GAP, Ints, Problem
 
+from ..bound.branching import StoppedError
 from ..bound.start import annealed
-from ..bound.tree import StoppedError, Tree
+from ..bound.tree import Tree
 from ..feasible import Label, refuse_impossible
 from .impossible import why_none
+from .needed import Counter
 from .worker import Worker
 
-__all__ = ["MAX_NODES", "Exact", "solve_exact"]
+__all__ = ["MAX_NODES", "STOPPED_EARLY", "Exact", "solve_exact"]
 
 MAX_NODES = 1000
 GRACE_SECONDS = 0.25  # for which the first run ignores a stop, so that a small one always finishes
 HANDOVER_STEPS = 500  # subproblems, between the tries to hand what is left to HiGHS
 MAX_COLUMNS = 200_000  # in a program for HiGHS, which needs a kilobyte or two for each
+
+STOPPED_EARLY = (
+    "the exact method was stopped before it found a network that fits, or proved that none does; "
+    "give it more time"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +79,16 @@ def solve_exact(
         raise InputError(f"the exact method takes at most {MAX_NODES} nodes, not {problem.n}")
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"the time limit must be 0 seconds or more, not {time_limit:g}")
-    refuse_impossible(problem, label)
     search = _Search(problem, math.inf if time_limit is None else time_limit, watch, gap)
+    counter = Counter(
+        problem=problem,
+        is_stopped=search.is_stopped,
+        needs=problem.possible_pairs(),
+        refuse=refuse_impossible,
+        search=lambda other: annealed(other, seed, search.is_stopped),
+        tree=Tree,
+    )
+    counter.refuse_impossible(label)
     began = time.monotonic()
 
     def ends_start() -> bool:
@@ -82,16 +98,19 @@ def solve_exact(
     first = annealed(problem, seed, ends_start) if start is None else problem.check(start)
     if first is not None:
         search.tree.offer(first)
-    search.run()
+    is_possible, hubs = counter.cover() if search.tree.network is None else (True, None)
+    if hubs is not None:
+        allocation = hubs[np.where(counter.needs, problem.distances, np.inf)[:, hubs].argmin(1)]
+        allocation[hubs] = hubs
+        search.tree.offer(allocation)
+    if is_possible:
+        search.run()
 
     if search.tree.network is not None:
         return Exact(search.tree.network, search.tree.cost, search.bound)
-    if search.bound == math.inf:
-        raise InputError(why_none(problem, label, search.is_stopped))
-    raise InputError(
-        "the exact method was stopped before it found a network that fits, or proved that none "
-        "does; give it more time"
-    )
+    if is_possible and search.bound < math.inf:
+        raise InputError(STOPPED_EARLY)
+    raise InputError(f"{why_none(problem, label, search.is_stopped)}{counter.hubs_needed()}")
 
 
 class _Search:

@@ -1,6 +1,5 @@
 """Once it is proved that no network exists: which rule is at fault, and which places."""
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,19 +7,30 @@ import numpy as np
 
 from hubnet_reference.problem import Ints, Problem
 
-from ..bound.tree import StoppedError, Tree
+from ..._answer.text import the_limit
+from ..bound.branching import costless
+from ..bound.tree import Tree
 from ..feasible import Label
 
 _WORK = 2e10  # for all the proofs that narrow down the cause: some seconds
 _MOST_NAMES = 8
 
 
-def why_none(problem: Problem, label: Label, is_stopped: Callable[[], bool]) -> str:
-    """A message in which every claim is proved. If time is short, it claims less."""
+def no_network(problem: Problem) -> str:
     count = "" if problem.hubs is None else f" with {problem.hubs} hub{'s' * (problem.hubs > 1)}"
     if problem.required or problem.forbidden:
         count += " that obeys the rules on which places are hubs"
-    opening = f"it is proved that there is no network{count}"
+    return f"it is proved that there is no network{count}"
+
+
+def why_none(problem: Problem, label: Label, is_stopped: Callable[[], bool]) -> str:
+    """A message in which every claim is proved. If time is short, it claims less."""
+    opening = no_network(problem)
+    if problem.limited:
+        rules = [f"keeps every place within {the_limit(problem)} of its hub"]
+        rules += ["keeps to the capacities"] * problem.capacitated
+        rules += ["keeps to the roads that there are"] * (problem.banned is not None)
+        return f"{opening}: none {' and '.join(rules)}"
     if problem.banned is None:
         return f"{opening}: the places cannot be shared among the hubs within their capacities"
     prover = _Prover(problem, is_stopped)
@@ -37,10 +47,7 @@ class _Prover:
     """Asks whether the roads alone keep some places from exchanging their flows."""
 
     def __init__(self, problem: Problem, is_stopped: Callable[[], bool]) -> None:
-        # Nothing costs anything, so the first network that is found ends a search.
-        self._roads = replace(
-            problem, alpha=0, collect=0, distribute=0, fixed_costs=np.zeros(()), capacities=None
-        )
+        self._roads = replace(costless(problem), capacities=None)
         self._is_stopped, self._work = is_stopped, 0.0
 
     def fewest_places(self) -> Ints:
@@ -61,8 +68,6 @@ class _Prover:
         among = np.isin(np.arange(self._roads.n), places)
         problem = replace(self._roads, flows=self._roads.flows * np.outer(among, among))
         tree = Tree(problem, lambda: tree.work > _WORK / 10 or self._is_stopped())
-        with contextlib.suppress(StoppedError):
-            while not tree.finished and tree.network is None:
-                tree.step()
+        tree.find_any()
         self._work += tree.work
         return tree.finished and tree.network is None

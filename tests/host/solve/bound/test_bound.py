@@ -7,7 +7,7 @@ import pytest
 import hubnet._solve.bound
 from benchmarks.cases import known_cases
 from hubnet._devices.cpu import Cpu
-from hubnet._solve.bound import MAX_NODES, check_size, is_quick, lower_bound, tree
+from hubnet._solve.bound import MAX_NODES, branching, check_size, is_quick, lower_bound, tree
 from hubnet._solve.bound.costs import Costs
 from hubnet._solve.bound.propagation import propagate
 from hubnet._solve.bound.relaxation import Relaxation
@@ -83,8 +83,8 @@ def test_the_bound_holds_whatever_the_ascent_left(rubbish, metric):
 @pytest.mark.parametrize("cramped", [False, True])
 def test_the_tree_loses_no_cheaper_network_and_ends_at_the_optimum(solved, cramped, monkeypatch):
     if cramped:  # as on a large problem: nodes in groups, and no room for many subproblems
+        monkeypatch.setattr(branching, "MEMORY", 0)
         for name, value in (
-            ("MEMORY", 0),
             ("FIRST_GROUPS", 0),
             ("FIRST_PASS_WORK", 64),
             ("MOST_PASS_WORK", 600),
