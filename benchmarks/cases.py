@@ -17,7 +17,6 @@ from .large_maps import large
 from .optima import optima
 
 _HALF_A_CENT = 0.006  # optima are published to two decimals
-_UNSEEN = 50_000  # the first seed of the made-up maps that the benchmark reports on
 _LARGE_MAPS = 20
 
 OWN_SUITES = ("made-up", "held-out", "large", "irregular")  # their costs are in `stored`
@@ -70,7 +69,7 @@ def own_cases(suite: str, data: Path | None = None) -> Iterator[Case]:
 def own_problems(suite: str, data: Path | None) -> Iterator[tuple[str, Problem]]:
     """Each with its name. Large maps are made one at a time, since each may fill 170 MB."""
     if suite == "large":
-        for seed in range(_UNSEEN, _UNSEEN + _LARGE_MAPS):
+        for seed in range(maps.UNSEEN, maps.UNSEEN + _LARGE_MAPS):
             kind, problem = large(seed)
             yield f"{seed}: {kind} n={problem.n} p={problem.hubs or 'free'}", problem
     elif suite == "made-up":
@@ -100,7 +99,7 @@ def read_problem(data: Path, arguments: str) -> Problem:
 def made_up_problems(count: int = 300) -> dict[str, Problem]:
     """Maps of every kind in `maps`, from seeds that must never be used in tuning."""
     problems = {}
-    for seed in range(_UNSEEN, _UNSEEN + count // 2):
+    for seed in range(maps.UNSEEN, maps.UNSEEN + count // 2):
         for kind, problem in maps.family(seed), maps.shaped(seed):
             problems[f"{seed}: {kind} n={problem.n}"] = problem
     return problems

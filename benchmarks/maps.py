@@ -4,7 +4,8 @@ A seed fixes a whole instance, so a stored best known cost stays valid only whil
 stay in their order. Add a kind of map as a new function, and leave the old ones as they are.
 """
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from numpy.random import Generator
 
 from hubnet_reference.problem import Floats, Problem
 
+UNSEEN = 50_000  # the first seed of the made-up maps that the benchmarks report on
 NO_ROAD = 99999.0  # what people type for a road that does not exist
 
 _SIZES = (8, 12, 16, 24, 32, 48, 64, 100)
@@ -25,21 +27,27 @@ class Map(NamedTuple):
     problem: Problem
 
 
-def family(seed: int) -> Map:
+def family(seed: int, sizes: tuple[int, ...] = _SIZES) -> Map:
     """Places in the plane: spread evenly, in clusters, along a corridor, and so on."""
     rng = np.random.default_rng(seed)
-    n, places = int(rng.choice(_SIZES)), rng.choice(_PLACES)
+    n, places = int(rng.choice(sizes)), rng.choice(_PLACES)
     flows, roads = rng.choice(_FLOWS), rng.choice(list(_ROADS), p=list(_ROADS.values()))
     distances = by_road(rng, straight(_scatter(rng, n, places)), roads)
     problem = _priced(rng, _flows(rng, distances, flows), np.round(distances, 1))
     return Map(f"{places} {flows} {roads}", problem)
 
 
-def shaped(seed: int) -> Map:
+def shaped(seed: int, sizes: tuple[int, ...] = _SIZES) -> Map:
     """Maps with a structure that makes many networks cost nearly the same, or hides the best."""
     rng = np.random.default_rng([1, seed])
     kind = list(_SHAPES)[seed % len(_SHAPES)]
-    return Map(kind, _SHAPES[kind](rng, int(rng.choice(_SIZES))))
+    return Map(kind, _SHAPES[kind](rng, int(rng.choice(sizes))))
+
+
+def unseen(sizes: tuple[int, ...] = _SIZES, first: int = UNSEEN) -> Iterator[Problem]:
+    """Maps of `family` and `shaped` by turns, without end."""
+    for seed in itertools.count(first):
+        yield from (family(seed, sizes).problem, shaped(seed, sizes).problem)
 
 
 def missing_roads(seed: int) -> Problem:
@@ -60,7 +68,10 @@ def missing_roads(seed: int) -> Problem:
 
 def with_bans(seed: int, share: float) -> Problem:
     """A map of `family` on which that share of the roads, drawn at random, is banned both ways."""
-    problem = family(seed).problem
+    return ban(family(seed).problem, seed, share)
+
+
+def ban(problem: Problem, seed: int, share: float) -> Problem:
     banned = np.triu(np.random.default_rng([3, seed]).random((problem.n, problem.n)) < share, 1)
     return replace(problem, banned=banned | banned.T)
 

@@ -11,6 +11,9 @@ The instances are not ours, and `hubnet fetch` gets the first two sets:
 In optima.csv, `proved_by` credits each cost: `Ernst` and `Zetina` to those authors, and `HiGHS` to
 a flow formulation that we solved with HiGHS. Two costs with capacities, and those of `real`, are
 only the `best known`.
+
+The costs of `multiple` are from Z. Stanimirović (Control and Cybernetics 37(3), 2008), 29 of them
+as the `best known`, except those with fixed costs, which we proved by `enumeration` or branching.
 """
 
 import csv
@@ -25,7 +28,7 @@ class Optimum(NamedTuple):
 
 
 def optima(suite: str) -> list[Optimum]:
-    with Path(__file__).with_suffix(".csv").open(newline="") as file:
+    with Path(__file__).with_suffix(".csv").open(newline="", encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["suite"] == suite]
     return [
         Optimum(row["arguments"], float(row["cost"]), list(map(int, row["hubs"].split())))

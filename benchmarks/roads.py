@@ -14,15 +14,15 @@ import numpy as np
 import hubnet
 
 from .cases import as_public
-from .maps import with_bans
+from .maps import UNSEEN, with_bans
 
 _SHARES = (0.05, 0.15, 0.3, 0.5)
-_MAPS, _FIRST_SEED, _MOST_NODES = 150, 50_000, 48
+_MAPS, _MOST_NODES = 150, 48
 _PROOF_SECONDS = 5
 
 
 def _proved(share: float) -> Iterator[hubnet.Result]:
-    for seed in count(_FIRST_SEED):
+    for seed in count(UNSEEN):
         core = with_bans(seed, share)
         if core.n > _MOST_NODES or core.banned is None:
             continue

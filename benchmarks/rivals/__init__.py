@@ -1,8 +1,10 @@
 """The solvers that the network is measured against, each on one core.
 
-Each module has `time_to_target(problem, target, seed, time_limit)`. It gives the seconds until the
-solver first held a network that costs `target` or less, or None if it held none within the limit.
-The target only stops the clock. Compiling, tuning and preparing the data are not on the clock.
+Each of `RIVALS` has `time_to_target(problem, target, seed, time_limit)`. It gives the seconds until
+the solver first held a network that costs `target` or less, or None if it held none within the
+limit. The target only stops the clock. Compiling, tuning and preparing the data are not on it.
+
+`interchange` is the rival for multiple allocation, which `benchmarks.multiple` runs.
 """
 
 from collections.abc import Callable

@@ -16,7 +16,6 @@ from .._answer.findings import Baseline, Cheaper, Workings
 from .._devices.base import Device, Outcome, Progress, Watcher
 from .._devices.shortlist import NothingFitsError
 from .._model.problem import Problem
-from . import exact, multiple
 from .bound import lower_bound
 from .reruns import Total, run_feasibly
 
@@ -127,6 +126,8 @@ class Run:
         return allocation, self._timing() | {"history": history}
 
     def interchange(self, seed: int, rounds: int | None) -> Found:
+        from . import multiple
+
         found = multiple.solve(self._numbers, seed, rounds, self._ends, self._label)
         assert found.hubs is not None
         fields = self._timing() | {"rounds": found.rounds, "rounds_to_best": found.history[-1][0]}
@@ -137,6 +138,8 @@ class Run:
         return found.hubs, fields
 
     def exact(self, seed: int, gap: float) -> Found:
+        from . import exact, multiple
+
         solve = partial(exact.solve_exact, start_seconds=(self._time_limit or math.inf) / 2)
         answer = (multiple.solve_exact if self._problem.multiple else solve)(
             self._numbers, watch=self._bounded, seed=seed, label=self._label, gap=gap
@@ -148,6 +151,8 @@ class Run:
 
     def bound(self, network: Ints, gap: float) -> dict[str, Any]:
         """Judge a network in the time that is left. That is no part of the run's `seconds`."""
+        from . import multiple
+
         searched = self._stopped is None
         judge = multiple.lower_bound if self._problem.multiple else lower_bound
         bound = judge(self._numbers, network, gap=gap, watch=self._bounded)

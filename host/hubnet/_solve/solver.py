@@ -14,7 +14,6 @@ from .._answer.warnings import with_warnings
 from .._devices.base import Device
 from .._model.keywords import public
 from .._model.problem import Problem, check_is_problem
-from . import multiple
 from .bound import prepare_bound
 from .feasible import refuse_impossible
 from .run import Run, Watch
@@ -184,15 +183,15 @@ def check_problem(problem: Problem, method: str, bound: bool) -> None:
         )
     if problem.max_distance is not None and method == "sa":
         raise InputError("--method sa cannot respect --max-distance; use anneal or exact")
-    if problem.multiple and method == "exact":
-        multiple.check_size(problem.numbers, "the exact method")
-    elif bound and method != "exact":
+    if (bound and method != "exact") or (problem.multiple and method == "exact"):
         check_bound(problem)
 
 
 def check_bound(problem: Problem) -> None:
     if problem.multiple:
-        multiple.check_size(problem.numbers, "the bound")
+        from . import multiple
+
+        multiple.check_size(problem.numbers)
     else:
         prepare_bound(problem.n)
 

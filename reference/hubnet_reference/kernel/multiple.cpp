@@ -20,7 +20,8 @@ EXPORT bool multiple_route_tolled(const Flows *flows, const Legs<double> *legs, 
 
 EXPORT bool multiple_bid(const Flows *flows, const Legs<float> *legs, const float *temperature,
                          const float *tolls, float *bids, float lowest, int steps, double *tally) {
-    return guarded([&] { Auction(*flows, *legs).run(temperature, tolls, bids, lowest, steps, tally); });
+    return guarded(
+        [&] { Auction(*flows, *legs).run(temperature, tolls, bids, lowest, steps, tally); });
 }
 
 }  // namespace multiple

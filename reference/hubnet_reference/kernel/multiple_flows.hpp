@@ -33,7 +33,8 @@ template <typename Real> struct Legs {
 
 inline float least_of(Floats parts) {
     for (int half = FLOATS / 2; half; half /= 2)
-        for (int lane = 0; lane < half; lane++) parts[lane] = std::min(parts[lane], parts[lane + half]);
+        for (int lane = 0; lane < half; lane++)
+            parts[lane] = std::min(parts[lane], parts[lane + half]);
     return parts[0];
 }
 

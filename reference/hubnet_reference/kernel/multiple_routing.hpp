@@ -71,7 +71,8 @@ class Routing {
         Floats direct[VECTORS], best[VECTORS];
     };
 
-    template <int VECTORS> void with_block(const int32_t *candidates, int size, double *totals) const {
+    template <int VECTORS>
+    void with_block(const int32_t *candidates, int size, double *totals) const {
         constexpr int LANES = VECTORS * FLOATS;
         int32_t hub[LANES];
         bool in_order = true;  // then their legs lie side by side
@@ -85,7 +86,8 @@ class Routing {
                 towards[h * LANES + c] = between(rest[h], hub[c]);
                 away[h * LANES + c] = between(hub[c], rest[h]);
             }
-        const auto ends = [&](int node, const float *table, const float *others, const float *trunks) {
+        const auto ends = [&](int node, const float *table, const float *others,
+                              const float *trunks) {
             const float *row = table + node * legs.width;
             float gathered[LANES];
             for (int c = 0; c < LANES && !in_order; c++) gathered[c] = row[hub[c]];
@@ -107,7 +109,8 @@ class Routing {
         Floats part[VECTORS] = {};
         const auto carry = [&] {
             float parts[LANES];
-            for (int v = 0; v < VECTORS; v++) at(parts + v * FLOATS) = std::exchange(part[v], Floats{});
+            for (int v = 0; v < VECTORS; v++)
+                at(parts + v * FLOATS) = std::exchange(part[v], Floats{});
             for (int c = 0; c < LANES; c++) sums[c] += parts[c];
         };
         for (int i = 0; i < flows.nodes; i++) {

@@ -1,4 +1,4 @@
-// The best hub to put beside some others. hubnet/_solve/multiple/moves.py says how costs are scaled.
+// The best hub to put beside some others. hubnet/_solve/multiple/moves.py scales the costs.
 
 #pragma once
 
@@ -35,7 +35,8 @@ inline std::vector<Choice> ranked(const Map &map, const Flows &flows, std::span<
     for (const int hub : rest) rent += map.fixed[hub];
     const auto choice = [&](double total, int hub) {
         const int64_t stranded = std::llround(total / map.stranded);
-        return Choice{total + stranded * map.fine + rent + (hub < 0 ? 0 : map.fixed[hub]), hub, stranded};
+        return Choice{total + stranded * map.fine + rent + (hub < 0 ? 0 : map.fixed[hub]), hub,
+                      stranded};
     };
     std::vector<Choice> choices;
     for (size_t c = 0; c < candidates.size(); c++)

@@ -32,7 +32,8 @@ inline double route_tolled(const Flows &flows, const Legs<double> &legs, const f
                 if (!(enter[k] + weight * legs.onward[flows.to[f] * width + k] < best)) continue;
                 Doubles way = best - Doubles{};
                 for (int l = 0; l < width; l += DOUBLES)
-                    way = least(way, enter[k] + weight * at(legs.trunk + k * width + l) + at(&leave[l]));
+                    way = least(way,
+                                enter[k] + weight * at(legs.trunk + k * width + l) + at(&leave[l]));
                 best = bound::least_of(way);
             }
             total += best;
@@ -79,7 +80,8 @@ class Auction {
     float weigh(int i, int j, float weight, const float *toll, float per_toll) {
         Floats lowest = every(NO_WAY);
         for (int k = 0; k < width; k += FLOATS) {
-            const Floats paid = at(toll + k) * per_toll, last = weight * at(legs.last + j * width + k);
+            const Floats paid = at(toll + k) * per_toll,
+                         last = weight * at(legs.last + j * width + k);
             const Floats first = weight * at(legs.first + i * width + k) + paid;
             at(&enter[k]) = first;
             at(&leave[k]) = last + paid;

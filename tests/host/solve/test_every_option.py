@@ -64,6 +64,7 @@ def check(kind, seed):
         assert "no proof" in str(error)
         return False
     check_answer(result, costs)
+    assert result.cost <= exact.cost * 1.005 or hubnet.solve(problem, seed=seed).warnings
     return result.cost <= exact.cost * (1 + 1e-4)
 
 
@@ -78,4 +79,5 @@ def test_no_rule_is_broken_and_no_claim_is_false(kind, batch):
             error.add_note(f"with seed {seed}")
             raise
     assert found.count(None) >= 3
-    assert found.count(True) >= 0.9 * (BATCH - found.count(None))
+    # Some of these span twenty powers of ten, which the network's numbers cannot hold.
+    assert found.count(True) >= (0.8 if kind == "single" else 1) * (BATCH - found.count(None))

@@ -22,16 +22,16 @@ from .feasible import refuse_impossible
 from .search import Search, Watcher, interchange
 from .tree import Tree
 
-_MOST_TOLLS = 2**24  # the bound keeps one for each flow and possible hub: 256 nodes, at the least
+_MOST_TOLLS = 2**24  # the bound keeps one for each flow and possible hub
 
 
-def check_size(problem: Problem, what: str) -> None:
+def check_size(problem: Problem) -> None:
     flows, hubs = int((problem.flows > 0).sum()), int(problem.eligible.sum())
     if flows * hubs > _MOST_TOLLS:
         raise InputError(
-            f"with --multiple, {what} takes at most {_MOST_TOLLS:,} pairs of a flow and a possible "
-            f"hub, as any 256 nodes have; here are {flows:,} flows and {hubs:,} possible hubs, so "
-            "give fewer --candidates"
+            f"with --multiple, the bound and the exact method take up to 256 nodes, or as many as "
+            f"keep the flows times the possible hubs within {_MOST_TOLLS:,}. Here are {flows:,} "
+            f"flows and {hubs:,} possible hubs; a list of --candidates would make them fewer"
         )
 
 

@@ -49,7 +49,7 @@ class Moves:
             legs=pointer(loops.legs_record(loops.SingleLegs, Legs(*(x / longest for x in legs)))),
             fixed=np.ctypeslib.as_ctypes(fixed),
             stranded=_STRANDED,
-            fine=fixed.sum(),
+            fine=2 * fixed.sum(),
         )
         size = max(_SAMPLED_FROM_EACH_NODE * problem.n, _LEAST_SAMPLE)
         if 2 * size < len(weights) and len(self.possible) > 4 * _SHORTLIST:

@@ -19,6 +19,7 @@ _GAIN = 1 - 2e-7  # a move must save more than single precision can miscount
 # The search ends when so many descents have come back to the best network, or so many in a row have
 # found nothing better. Small maps are cheap, so they are asked for more returns.
 _FEWEST_RETURNS, _MOST_RETURNS, _RETURNS_TIMES_NODES = 4, 24, 800
+_HUGE, _HUGE_RETURNS = 1000, 2  # on more nodes than that, a descent may take seconds
 _RUGGED = 2  # times as many are asked for, once two descents have ended differently
 _PATIENCE = 6  # descents, for each return that is asked for
 _MOST_DESCENTS = 1000
@@ -40,10 +41,11 @@ def interchange(
 ) -> Search:
     """Descend so many `rounds`, or else until there is evidence that more would not help.
 
-    A descent that is stopped still counts, so there is always a network.
+    The first descent is from `start`, if it is given. One that is stopped counts as far as it came.
     """
     walk, most = _Walk(problem, seed), rounds or _MOST_DESCENTS
     wanted = min(max(_RETURNS_TIMES_NODES // problem.n, _FEWEST_RETURNS), _MOST_RETURNS)
+    wanted = _HUGE_RETURNS if problem.n > _HUGE else wanted
     best, history = Choice(math.inf, (), False), []
     done = returns = in_vain = 0
     is_rugged = stopped = False
@@ -67,9 +69,8 @@ def interchange(
             history += [(done, walk.moves.possible[list(best.hubs)])] * best.is_feasible
         elif found.score * _GAIN <= best.score:
             returns += 1
-        if not rounds and (
-            returns >= wanted * (_RUGGED if is_rugged else 1) or in_vain >= _PATIENCE * wanted
-        ):
+        has_returned = returns >= wanted * (_RUGGED if is_rugged else 1)
+        if not rounds and (has_returned or in_vain >= _PATIENCE * wanted):
             ending = "evidence"
             break
     return Search(history[-1][1] if history else None, done, tuple(history), ending)
