@@ -15,7 +15,9 @@ from tests.support.commands import run
 DOCS = Path(__file__).parents[2] / "docs"
 
 
-@pytest.mark.parametrize("name", ["command-line.md", "getting-started.md", "tutorial.md"])
+@pytest.mark.parametrize(
+    "name", ["command-line.md", "getting-started.md", "multiple.md", "tutorial.md"]
+)
 def test_the_commands_on_a_page(name):
     shutil.copytree(DOCS / "tutorial", ".", dirs_exist_ok=True)
     page = (DOCS / name).read_text(encoding="utf-8").replace("\\\n", "")

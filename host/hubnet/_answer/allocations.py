@@ -132,7 +132,7 @@ def _parsed(name: str, text: str) -> dict[str, Any]:
 def _from_table(grid: Grid, problem: Problem) -> Pairs:
     """A row or a column of hubs, two columns of nodes and hubs, or columns under headings."""
     grid = grid.part(columns=np.flatnonzero(grid.filled().any(0)).tolist())
-    if has_links(grid):
+    if grid.height and {"hub", "link flow"} <= set(headings_of(grid, 0)):
         raise InputError(f"{grid.source} {_MULTIPLE}")
     if max(grid.height, grid.width) > problem.n + 20:
         raise InputError(f"{grid.source} is too large to be an allocation of {problem.n} nodes")
@@ -169,9 +169,8 @@ def _from_table(grid: Grid, problem: Problem) -> Pairs:
     return list(zip(first, columns[-1], strict=True))
 
 
-def has_links(grid: Grid) -> bool:
-    """Whether it is a saved result of multiple allocation."""
-    return grid.height > 0 and {"hub", "link_flow"} <= set(map(key, grid.row(0)))
+def headings_of(grid: Grid, row: int) -> list[str]:
+    return [key(text.replace("_", " ")) for text in grid.row(row)]
 
 
 def _renumbered(source: str, pairs: Pairs, names: Sequence[object], problem: Problem) -> Pairs:

@@ -8,19 +8,20 @@ import numpy as np
 
 from hubnet_reference.errors import InputError
 
-from .._model.names import Node, key
+from .._model.names import Node
 from .._model.problem import Problem
 from .._read.table.grid import Grid
 from .allocations import (
     Allocation,
     blaming,
-    has_links,
+    headings_of,
     numbers_by_name,
     open_saved,
     read_allocation,
 )
 from .findings import Brought, Cheaper, Findings
 
+_MOST_TITLE_ROWS = 20
 _REDUCED = (
     "the network that was given has one hub for each node; with --multiple only its hubs count, "
     "and each flow takes its cheapest way through them"
@@ -68,24 +69,30 @@ def _listed(given: Any, problem: Problem) -> list[Node] | None:
 
 
 def _from_table(grid: Grid, problem: Problem) -> list[Node] | None:
-    """A row or a column of hubs, perhaps under a heading, or the links of a saved result."""
+    """A row or a column of hubs, or a column headed "hub" in any table, such as a saved one."""
     grid = grid.part(columns=np.flatnonzero(grid.filled().any(0)).tolist())
-    headings = [key(text) for text in grid.row(0)] if grid.height else []
-    if has_links(grid):
-        rows = grid.part(rows=slice(1, None))
-        rows = rows.part(rows=np.flatnonzero(rows.filled()[:, headings.index("hub")]).tolist())
-        columns = {h: rows.part(columns=[i]).names() for i, h in enumerate(headings) if "hub" in h}
-        by_number = dict(zip(columns["hub"], columns.get("hub_name", columns["hub"]), strict=True))
-        hubs = [int(hub) if hub.isdecimal() else hub for hub in by_number]
-        names = list(by_number.values()) if "hub_name" in columns else None
-        return _by_name(grid.source, hubs, names, problem)
-    if min(grid.height, grid.width) > 1:
+    known = {heading for heading in ("hub", "hubs") if not problem.directory.knows(heading)}
+    for top in range(min(grid.height, _MOST_TITLE_ROWS) if grid.height > 1 else 0):
+        headings = headings_of(grid, top)
+        if heading := next(filter(known.__contains__, headings), None):
+            break
+    else:
+        return None if min(grid.height, grid.width) > 1 else list(grid.names())
+
+    def cells(name: str, rows: list[int]) -> tuple[str, ...]:
+        return grid.part(rows=rows, columns=[headings.index(name)]).names()
+
+    filled = grid.filled()[:, [headings.index(h) for h in (heading, "hub name") if h in headings]]
+    rows = [row for row in range(top + 1, grid.height) if filled[row, 0]]
+    hubs = cells(heading, rows)
+    if "link flow" not in headings and len(set(hubs)) < len(hubs) and grid.width > 1:
         return None
-    listed = list(grid.names()) if headings else []
-    is_headed = (
-        listed and key(listed[0]) in ("hub", "hubs") and not problem.directory.knows(listed[0])
-    )
-    return [*listed[bool(is_headed) :]]
+    if "hub name" not in headings or not all(map(str.isdecimal, hubs)):
+        return list(dict.fromkeys(hubs) if "link flow" in headings else hubs)
+    named = [row for row in rows if filled[row, 1]]
+    names = dict(zip(cells(heading, named), cells("hub name", named), strict=True))
+    numbers = [int(hub) for hub in dict.fromkeys(hubs)]
+    return _by_name(grid.source, numbers, [names.get(str(k), "") for k in numbers], problem)
 
 
 def _by_name(source: str, hubs: Sequence[Node], names: object, problem: Problem) -> list[Node]:

@@ -98,7 +98,10 @@ def test_a_saved_result_is_read_back_by_name(small, suffix):
             hubnet.evaluate(small.replace(multiple=False), given)
 
 
-@pytest.mark.parametrize("text", ["A\nC\n", "hub\nC\nA\n", "A,C\n", "1\n3\n", '["A", "C"]'])
+@pytest.mark.parametrize(
+    "text",
+    ["A\nC\n", "hub\nC\nA\n", "A,C\n", "1\n3\n", "Our plan\nHub,note\nA,old\nC,\n", '["A", "C"]'],
+)
 def test_a_file_may_list_the_hubs(small, text):
     Path("hubs.txt").write_text(text)
     assert hubnet.evaluate(small, "hubs.txt").hubs == (1, 3)
