@@ -85,7 +85,10 @@ def _indices(problem: Problem, pairs: Pairs) -> Ints:
     for node in np.flatnonzero(left_out & busy).tolist():
         raise InputError(f"{miscounted}: {directory.label(node)} has no hub")
     # Such a site is a hub if a node uses it. If not, its hub makes no difference to the cost.
-    hub_of[left_out] = hubs[numbers.distances[np.ix_(left_out, hubs)].argmin(1)]
+    far = numbers.distances[np.ix_(left_out, hubs)]
+    if numbers.max_distance is not None:
+        far = np.maximum(far, numbers.distances[np.ix_(hubs, left_out)].T)
+    hub_of[left_out] = hubs[far.argmin(1)]
     hub_of[hubs[left_out[hubs]]] = hubs[left_out[hubs]]
     return hub_of
 

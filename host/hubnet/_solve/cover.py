@@ -1,13 +1,17 @@
 """The fewest hubs that leave every place one within reach: a set cover, which HiGHS solves."""
 
 import math
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hubnet_reference.problem import Ints, Problem
+
+_WATCH_SECONDS = 0.05
 
 
 class Cover(NamedTuple):
@@ -31,6 +35,7 @@ def find_cover(
 
     highs, n, needs = highspy.Highs(), problem.n, np.unique(needs, axis=0)
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("objective_target", enough + 0.5)
     every, lowest = np.arange(n, dtype=np.int32), problem.mask(problem.required)
@@ -42,8 +47,18 @@ def find_cover(
     starts = rows.searchsorted(np.arange(count)).astype(np.int32)
     limits = np.ones(count), np.full(count, np.inf)
     highs.addRows(count, *limits, len(hubs), starts, hubs.astype(np.int32), np.ones(len(hubs)))
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(is_stopped()))
-    highs.run()
+
+    # HiGHS fixes its number of threads once for each thread that calls it. In a thread of its own
+    # it therefore leaves the caller's HiGHS alone, and the watcher is still called from here.
+    stop = threading.Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            running = pool.submit(highs.run)
+            while wait([running], _WATCH_SECONDS).not_done and not is_stopped():
+                pass
+        finally:
+            stop.set()
 
     solution = highs.getSolution()
     chosen = np.flatnonzero(np.array(solution.col_value) > 0.5)

@@ -1,6 +1,9 @@
 """`max_distance` under single allocation. test_every_option.py tries it against brute force."""
 
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -41,6 +44,12 @@ def test_a_distance_that_scaling_rounds_up_is_still_at_the_limit():
 def test_the_longer_direction_counts():
     problem = hubnet.Problem([[0, 1], [0, 0]], [[0, 1], [5, 0]], alpha=1, fixed_cost=9)
     assert [len(hubnet.solve(problem.replace(max_distance=d)).hubs) for d in (4, 5)] == [2, 1]
+
+
+def test_a_site_that_a_network_leaves_out_gets_a_hub_that_is_near_both_ways():
+    flows, distances = [[0, 1, 0], [1, 0, 0], [0, 0, 0]], [[0, 1, 9], [1, 0, 2], [1, 2, 0]]
+    problem = hubnet.Problem(flows, distances, alpha=1, hubs=2, max_distance=2)
+    assert hubnet.evaluate(problem, {1: 1, 2: 2}).allocation == (1, 2, 2)
 
 
 def test_a_limit_that_nothing_passes_changes_no_run():
@@ -122,6 +131,21 @@ def test_a_cover_that_is_stopped_claims_no_more_than_is_true():
     whole, cut = (find_cover(problem, ~problem.too_long, stops) for stops in (bool, lambda: True))
     assert cut.fewest <= whole.fewest == len(whole.hubs)
     assert (~problem.too_long)[:, whole.hubs].any(1).all()
+
+
+def test_a_cover_leaves_the_callers_highs_alone():
+    script = """if True:
+        import highspy, numpy as np
+        from hubnet._solve.cover import find_cover
+        from tests.support.instances import random_problem
+        for _ in range(2):
+            assert find_cover(random_problem(3), np.eye(3, dtype=bool), bool).fewest == 3
+            own = highspy.Highs()
+            own.setOptionValue("threads", 3)
+            own.addVar(0, 1)
+            assert own.run() == highspy.HighsStatus.kOk
+    """
+    subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3], check=True)
 
 
 @pytest.mark.parametrize(
