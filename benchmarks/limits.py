@@ -2,7 +2,7 @@
 
     python -m benchmarks.limits [small] [large]
 
-It takes about a quarter of an hour. A map is left out if it has no network, or no proof in time.
+It takes about ten minutes. A map is left out if it has no network, or no proof in time.
 """
 
 import time
@@ -145,8 +145,9 @@ def _large_table() -> str:
         tighter = problem.replace(max_distance=_LARGE_SHARE * radius(free))
         try:
             runs = [_timed(tighter, each) for each in range(3)]
-        except hubnet.InputError as error:
-            rows.append([*row, "", str(error)])
+        except hubnet.InputError:
+            fewest, _ = find_cover(core, tighter.numbers.possible_pairs(), lambda: False)
+            rows.append([*row, "", f"Refused: p is {core.hubs}, and {fewest} hubs are needed"])
             continue
         (first, seconds), best = runs[0], min(result.cost for result, _ in runs)
         gap = f"{first.cost / best - 1:.3%}{', with a warning' * bool(first.warnings)}"

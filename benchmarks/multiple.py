@@ -2,7 +2,7 @@
 
     python -m benchmarks.multiple --data FOLDER [known] [unseen] [speed] [proofs] [large]
 
-It takes about a quarter of an hour. A time is that of a whole `hubnet.solve`, with its cost.
+It takes about half an hour. A time is that of a whole `hubnet.solve`, with its cost.
 """
 
 import time
@@ -24,9 +24,11 @@ from .rivals import interchange
 from .tables import markdown
 
 _SEEDS = 5
+_FIRST_SEED = 60_000  # the first maps of `maps.unseen` prompted a change to when a run ends
 _UNSEEN_MAPS, _LONG_RUN = 400, 100  # the rival's descents
 _RETURNS, _MOST_DESCENTS = 4, 200  # of the rival, in the race
 _PROOF_SECONDS = 20
+_MOST_NODES = 2000
 
 
 def _timed(core: Problem, **keywords: object) -> tuple[hubnet.Result, float]:
@@ -61,8 +63,8 @@ def _unseen(_data: Path) -> list[list[str]]:
 
     return [
         [f"Against {_LONG_RUN} descents of the rival", "As good", "Worst gap"],
-        _score("8 to 100 nodes", gaps(maps.unseen(), _UNSEEN_MAPS)),
-        _score("200 nodes", gaps(maps.unseen((200,)), _UNSEEN_MAPS // 10)),
+        _score("8 to 100 nodes", gaps(maps.unseen(first=_FIRST_SEED), _UNSEEN_MAPS)),
+        _score("200 nodes", gaps(maps.unseen((200,), _FIRST_SEED), _UNSEEN_MAPS // 8)),
     ]
 
 
@@ -120,8 +122,10 @@ def _proofs(data: Path) -> list[list[str]]:
 
 def _large(_data: Path) -> list[list[str]]:
     rows = [["Map", "Nodes", "Hubs", "Descents", "Seconds", "Off the best of 2 seeds"]]
-    for seed in range(maps.UNSEEN, maps.UNSEEN + 8):
+    for seed in range(maps.UNSEEN, maps.UNSEEN + 12):
         kind, core = large(seed)
+        if core.n > _MOST_NODES:
+            continue
         (result, seconds), (other, _) = _timed(core), _timed(core, seed=1)
         counts = core.n, len(result.hubs), result.rounds
         gap = max(result.cost / other.cost - 1, 0)

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -17,7 +18,7 @@ class Routing {
                 float stranded)
         : flows(flows), legs(legs), rest(rest), count(count), stranded(stranded),
           height((flows.nodes + FLOATS - 1) / FLOATS * FLOATS), inward(count * height),
-          outward(count * height), cost(flows.first[flows.nodes]) {
+          outward(count * height), cost(flows.first[flows.nodes] + FLOATS) {
         for (int node = 0; node < flows.nodes; node++)
             for (int h = 0; h < count; h++) {
                 inward[h * height + node] = legs.first[node * legs.width + rest[h]];
@@ -33,25 +34,30 @@ class Routing {
                 lower(&reach[l * height], between(rest[k], rest[l]), &inward[k * height]);
 
         std::vector<float> ways(height);
-        double total = 0;
         for (int i = 0; i < flows.nodes; i++) {
-            // An origin with many flows is routed to every node, as that goes a vector at a time.
             const int64_t first = flows.first[i], end = flows.first[i + 1];
-            const bool is_dense = (end - first) * FLOATS > height;
-            if (is_dense) {
+            if ((end - first) * FLOATS > height) {  // routing to every node is quicker, by vectors
                 std::fill(ways.begin(), ways.end(), NO_WAY);
                 for (int l = 0; l < count; l++)
                     lower(ways.data(), reach[l * height + i], &outward[l * height]);
+                for (int64_t f = first; f < end; f++) cost[f] = ways[flows.to[f]];
+                continue;
             }
             for (int64_t f = first; f < end; f++) {
-                float way = is_dense ? ways[flows.to[f]] : NO_WAY;
-                for (int l = 0; l < count && !is_dense; l++)
+                float way = NO_WAY;
+                for (int l = 0; l < count; l++)
                     way = std::min(way, reach[l * height + i] + outward[l * height + flows.to[f]]);
-                cost[f] = std::min(float(flows.weight[f]) * way, stranded);
-                total += cost[f];
+                cost[f] = way;
             }
         }
-        return total;
+
+        const int64_t size = flows.first[flows.nodes];
+        for (int64_t f = 0; f < size; f++)
+            cost[f] = std::min(float(flows.weight[f]) * cost[f], stranded);
+        double sums[FLOATS] = {};
+        for (int64_t f = 0; f < size; f += FLOATS)
+            for (int lane = 0; lane < FLOATS; lane++) sums[lane] += cost[f + lane];
+        return std::accumulate(sums, sums + FLOATS, 0.0);
     }
 
     // The total with each candidate as one more hub. A vector holds one flow's cost for several.
@@ -116,7 +122,7 @@ class Routing {
         for (int i = 0; i < flows.nodes; i++) {
             if (flows.first[i] == flows.first[i + 1]) continue;
             const Ends<VECTORS> start = ends(i, legs.first, inward.data(), towards.data());
-            for (int64_t f = flows.first[i]; f < flows.first[i + 1]; f++) {
+            for (int64_t f = flows.first[i], end = flows.first[i + 1]; f < end; f++) {
                 const Ends<VECTORS> &arrival = arrivals[flows.to[f]];
                 const Floats weight = every(flows.weight[f]), before = every(cost[f]);
                 for (int v = 0; v < VECTORS; v++) {
@@ -146,7 +152,7 @@ class Routing {
     const float stranded;
     const int height;                    // the nodes, rounded up to whole vectors
     std::vector<float> inward, outward;  // [hub of `rest`, node]: the first and the last legs
-    std::vector<float> cost;             // of each flow, through `rest` alone
+    std::vector<float> cost;             // of each flow by `rest` alone, and some zeros
 };
 
 }  // namespace multiple

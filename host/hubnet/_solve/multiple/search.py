@@ -18,10 +18,9 @@ _GAIN = 1 - 2e-7  # a move must save more than single precision can miscount
 
 # The search ends when so many descents have come back to the best network, or so many in a row have
 # found nothing better. Small maps are cheap, so they are asked for more returns.
-_FEWEST_RETURNS, _MOST_RETURNS, _RETURNS_TIMES_NODES = 4, 24, 800
-_HUGE, _HUGE_RETURNS = 1000, 2  # on more nodes than that, a descent may take seconds
-_RUGGED = 2  # times as many are asked for, once two descents have ended differently
-_PATIENCE = 6  # descents, for each return that is asked for
+_FEWEST_RETURNS, _MOST_RETURNS, _RETURNS_TIMES_NODES = 9, 40, 1800
+_HUGE, _HUGE_RETURNS = 1000, 3  # on more nodes than that, a descent may take seconds
+_PATIENCE = 3  # descents, for each return that is asked for
 _MOST_DESCENTS = 1000
 
 
@@ -48,7 +47,7 @@ def interchange(
     wanted = _HUGE_RETURNS if problem.n > _HUGE else wanted
     best, history = Choice(math.inf, (), False), []
     done = returns = in_vain = 0
-    is_rugged = stopped = False
+    stopped = False
     ending: Ending = "rounds" if rounds else "cap"
 
     def stops() -> bool:
@@ -62,15 +61,13 @@ def interchange(
         else:
             hubs = tuple(walk.moves.possible.searchsorted(start).tolist())
         found = walk.descend(hubs, stops)
-        is_rugged |= done > 0 and not best.score * _GAIN <= found.score <= best.score / _GAIN
         done, in_vain = done + 1, in_vain + 1
         if found.score < best.score * _GAIN:
             best, returns, in_vain = found, 0, 0
             history += [(done, walk.moves.possible[list(best.hubs)])] * best.is_feasible
         elif found.score * _GAIN <= best.score:
             returns += 1
-        has_returned = returns >= wanted * (_RUGGED if is_rugged else 1)
-        if not rounds and (has_returned or in_vain >= _PATIENCE * wanted):
+        if not rounds and (returns >= wanted or in_vain >= _PATIENCE * wanted):
             ending = "evidence"
             break
     return Search(history[-1][1] if history else None, done, tuple(history), ending)
