@@ -61,6 +61,7 @@ class Branching(ABC, Generic[Sub]):
         self.steps = 0
         self._typical, self.dearest = _cost_range(problem)
         self._pruned = math.inf  # the least bound on anything that has been pruned
+        self._tried: set[bytes] = set()
         # The search is best first, from a heap. Without a network, or memory, it is depth first.
         self._heap: list[tuple[float, int, Sub]] = []
         self._order, self._heap_bytes = itertools.count(), 0
@@ -128,6 +129,15 @@ class Branching(ABC, Generic[Sub]):
     @abstractmethod
     def _tighten(self, sub: Sub) -> list[Sub]:
         """Raise the bound. Return two branches, the likelier last, or none if it is closed."""
+
+    def _is_new(self, key: bytes) -> bool:
+        """Whether the network with this key has not been tried lately. From now on it has."""
+        if key in self._tried:
+            return False
+        if len(self._tried) > 10_000:
+            self._tried.clear()
+        self._tried.add(key)
+        return True
 
     def _prunes(self, values: Floats | float) -> Mask:
         """Which of these bounds reach the cutoff. The least that does is remembered."""

@@ -61,7 +61,6 @@ class Tree(Branching[Subproblem]):
     ) -> None:
         self._possible = problem.possible_pairs()
         self._costs: Costs | None = None
-        self._tried: set[bytes] = set()
         work = min(max(FIRST_PASS_WORK, (FIRST_GROUPS * problem.n) ** 2), MOST_PASS_WORK)
         root = Subproblem(_first_bound(problem), np.packbits(self._possible, axis=1), work)
         super().__init__(problem, problem, root, watch, gap, judged)
@@ -156,10 +155,7 @@ class Tree(Branching[Subproblem]):
         """Offer the network that these shares round to, unless it has been tried."""
         allocation = round_off(costs, shares)
         key = (allocation if self.problem.capacitated else np.unique(allocation)).tobytes()
-        if key not in self._tried:
-            if len(self._tried) > 10_000:
-                self._tried.clear()
-            self._tried.add(key)
+        if self._is_new(key):
             self._spend(ITERATION_WORK + PAIR_WORK * shares.size)
             self.offer(improve(costs, self._possible, allocation))
 

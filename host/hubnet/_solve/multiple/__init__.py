@@ -29,7 +29,7 @@ def check_size(problem: Problem) -> None:
     flows, hubs = int((problem.flows > 0).sum()), int(problem.eligible.sum())
     if flows * hubs > _MOST_TOLLS:
         raise InputError(
-            f"with --multiple, the bound and the exact method take up to 256 nodes, or as many as "
+            "with --multiple, the bound and the exact method take up to 256 nodes, or as many as "
             f"keep the flows times the possible hubs within {_MOST_TOLLS:,}. Here are {flows:,} "
             f"flows and {hubs:,} possible hubs; a list of --candidates would make them fewer"
         )

@@ -119,7 +119,7 @@ def _discounts(pull: Floats, fixed: Floats, count: int | None) -> Floats:
 
     if not count:
         return at(0.0)
-    # At the lower price, `count` hubs and one more are at least half open. At the higher, none are.
+    # Bisection. At the lower price `count` hubs are wholly open, and at the higher, fewer at all.
     low, high = np.sort(pull[:, -1] - fixed)[-count] - 1e-9, np.sort(excess[:, 0])[-count] + 1e-9
     for _ in range(20):
         price = (low + high) / 2

@@ -60,7 +60,6 @@ class Tree(Branching[Subproblem]):
         networks = Multiple(problem)
         self._needs = np.unique(networks.needs()[1], axis=0)
         self._demand: Demand | None = None
-        self._tried: set[bytes] = set()
         root = Subproblem(0.0, problem.eligible.copy(), problem.mask(problem.required))
         super().__init__(problem, networks, root, watch, gap, judged)
 
@@ -127,10 +126,7 @@ class Tree(Branching[Subproblem]):
         return [closed, sub] if openness[place] > 0.3 else [sub, closed]
 
     def _try(self, is_hub: NDArray[np.bool_]) -> None:
-        if (key := is_hub.tobytes()) not in self._tried:
-            if len(self._tried) > 10_000:
-                self._tried.clear()
-            self._tried.add(key)
+        if self._is_new(is_hub.tobytes()):
             self.offer(is_hub.nonzero()[0])
 
     def _gap(self, sub: Subproblem) -> float:
