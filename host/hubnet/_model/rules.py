@@ -99,7 +99,9 @@ class Rules:
             if nodes
         ]
         if self.multiple:
-            notes.append("multiple allocation: each flow takes its own cheapest way (--multiple)")
+            notes.append(
+                "multiple allocation, on the host: each flow goes its own way (--multiple)"
+            )
         if self.max_distance is not None:
             most = f"{self.max_distance:,.12g}"
             notes.append(
