@@ -68,7 +68,7 @@ def test_every_stage_agrees_with_the_model(geometry):
 
 @pytest.mark.parametrize(
     "geometry",
-    [Geometry(lanes=1, capacity=6), COMB],
+    [pytest.param(Geometry(lanes=1, capacity=6), marks=pytest.mark.slow), COMB],
     ids=["one lane", "a comb with two rows"],
 )
 def test_every_stage_agrees_with_the_model_under_capacities(geometry):

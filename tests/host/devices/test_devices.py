@@ -45,7 +45,9 @@ def test_cpu_works_out_exactly_what_the_rtl_does(geometry):
             assert plain(sim.run(problem, **run)) == plain(cpu.run(problem, **run))
 
 
-@pytest.mark.parametrize("kind", [{}, {"hubs": 4}, {"asymmetric": True}], ids=str)
+@pytest.mark.parametrize(
+    "kind", [{}, {"hubs": 4}, pytest.param({"asymmetric": True}, marks=pytest.mark.slow)], ids=str
+)
 def test_a_default_run_stops_at_the_same_update_on_the_rtl(kind):
     problem = random_problem(20, **kind)
     cpu, sim = (open_device(f"{device}:icebreaker").run(problem) for device in ("cpu", "sim"))
@@ -53,7 +55,11 @@ def test_a_default_run_stops_at_the_same_update_on_the_rtl(kind):
     assert cpu.ending == "evidence"
 
 
-@pytest.mark.parametrize("kind", [{"hubs": 5}, {"asymmetric": True, "forbidden": {3, 9}}], ids=str)
+@pytest.mark.parametrize(
+    "kind",
+    [{"hubs": 5}, pytest.param({"asymmetric": True, "forbidden": {3, 9}}, marks=pytest.mark.slow)],
+    ids=str,
+)
 def test_a_default_run_with_more_nodes_than_the_pool_is_the_same_on_the_rtl(kind):
     problem = random_problem(64 if "hubs" in kind else 48, **kind)
     assert plan(quantise(problem), "anneal", 0).pool_gap > 0

@@ -22,7 +22,11 @@ def network(device, problem=PROBLEM, rounds=128, **options):
     return device.run(problem, rounds=rounds, **options).allocation.tolist()
 
 
-@pytest.mark.parametrize(("usb", "trials"), [(False, 3), (True, 1)], ids=["bytes", "USB"])
+@pytest.mark.parametrize(
+    ("usb", "trials"),
+    [(False, 3), pytest.param(True, 1, marks=pytest.mark.slow)],
+    ids=["bytes", "USB"],
+)
 def test_no_fault_gives_a_wrong_answer_or_a_hang(usb, trials):
     counts = faults.campaign(trials * len(faults.KINDS), seed=1, usb=usb, hub=usb)
     for kind, count in counts.items():

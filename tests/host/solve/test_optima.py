@@ -54,6 +54,7 @@ def test_hubs_with_capacities(data):
     assert max(ratios) <= 1.002
 
 
+@pytest.mark.slow
 def test_the_rtl_follows_the_model_with_capacities(data):
     like_sim = replace(find_board("ulx3s-12f"), geometry=Geometry(lanes=8, capacity=64))
     with Cpu(like_sim) as cpu, open_device("sim") as sim:
