@@ -32,6 +32,7 @@ class Echo(wiring.Component):
         return m
 
 
+@pytest.mark.slow
 def test_the_link_meets_the_phy_s_timing_under_credible_delays(monkeypatch, tmp_path):
     configured = []
 

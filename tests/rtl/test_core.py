@@ -66,9 +66,10 @@ def test_every_stage_agrees_with_the_model(geometry):
     bench(geometry, every_kind(geometry), only="solves|stalls|reset")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "geometry",
-    [pytest.param(Geometry(lanes=1, capacity=6), marks=pytest.mark.slow), COMB],
+    [Geometry(lanes=1, capacity=6), COMB],
     ids=["one lane", "a comb with two rows"],
 )
 def test_every_stage_agrees_with_the_model_under_capacities(geometry):
@@ -85,6 +86,7 @@ def test_every_stage_agrees_with_the_model_under_capacities(geometry):
     bench(geometry, cases, only="solves")
 
 
+@pytest.mark.slow
 def test_the_settings_of_large_maps_agree_with_the_model():
     sparse = {"pool_gap": 2**f.POOL_BITS - 1, "uncoupled": 2, "home": 6}
     cases = [
@@ -99,6 +101,7 @@ def test_the_settings_of_large_maps_agree_with_the_model():
     bench(THREE_LANES, cases, only="solves")
 
 
+@pytest.mark.slow
 def test_distances_in_several_banks():
     geometry = Geometry(lanes=5, capacity=66, rows=2)
     bench(geometry, [Case(random_problem(66, hubs=3), 64)], only="solves")

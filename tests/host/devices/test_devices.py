@@ -34,7 +34,10 @@ def random_problems(geometry, count):
 
 @pytest.mark.parametrize(
     "geometry",
-    [find_board("icebreaker").geometry, Geometry(lanes=11, capacity=40, rows=2)],
+    [
+        find_board("icebreaker").geometry,
+        pytest.param(Geometry(lanes=11, capacity=40, rows=2), marks=pytest.mark.slow),
+    ],
     ids=["icebreaker", "three chains, two rows"],
 )
 def test_cpu_works_out_exactly_what_the_rtl_does(geometry):

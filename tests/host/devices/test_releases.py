@@ -76,6 +76,7 @@ def test_a_released_driver_loads_both_rows_of_a_lane(commit, release, name, plan
     assert theirs["cost"] == pytest.approx(run(words).json()["cost"], rel=0.05)
 
 
+@pytest.mark.slow
 def test_todays_driver_solves_on_a_released_board_and_says_to_program_it(commit, release, optimum):
     with emulated(**release) as board:
         result = run(f"{SOLVE} --device {board.port}").json()

@@ -49,6 +49,7 @@ def test_the_driver_still_solves_on_a_board_of_version_1(monkeypatch):
     assert not board.exchanges
 
 
+@pytest.mark.slow
 def test_the_core_still_serves_a_driver_of_version_1():
     # The recorded frames are laid out for the lanes of the core that they were sent to.
     core = Compiled(Geometry(lanes=4, capacity=25, read_latency=1), clock_hz=24_000_000)

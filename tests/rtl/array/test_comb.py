@@ -9,7 +9,7 @@ from hubnet_rtl.spec.geometry import Geometry
 
 @pytest.mark.parametrize(
     ("lanes", "rows", "read_latency"),
-    [(1, 1, 2), (5, 1, 1), (13, 2, 2)],
+    [(1, 1, 2), (5, 1, 1), pytest.param(13, 2, 2, marks=pytest.mark.slow)],
     ids=["one row", "one chain", "uneven chains of two rows"],
 )
 def test_the_array_at_its_bounds(lanes, rows, read_latency):
@@ -18,6 +18,7 @@ def test_the_array_at_its_bounds(lanes, rows, read_latency):
     run_bench(Comb(geometry), "hubnet_benches.comb", **arguments)
 
 
+@pytest.mark.slow
 def test_one_variable_turns_waveforms_on(tmp_path, monkeypatch):
     monkeypatch.setenv("HUBNET_WAVES", str(tmp_path))
     geometry = Geometry(lanes=1, capacity=5)

@@ -100,12 +100,14 @@ def test_the_claim_holds(statement, tmp_path):
     assert stated(statement).prove(tmp_path) == "PASS"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("statement", CLAIMS)
 def test_the_claim_is_not_empty(statement, tmp_path):
     script = GOOD_RUN if statement is WHOLE else b""
     assert stated(statement, script=script).cover(tmp_path, len(script) + SHALLOW) == "PASS"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", MUTANTS)
 def test_the_claim_fails_on_a_broken_block(fault, tmp_path):
     statement, mutation, script = MUTANTS[fault]

@@ -11,7 +11,11 @@ def plugged_in(port):
     return faults.UsbLink(**PORTS[port])
 
 
-@pytest.fixture(params=PORTS)
+@pytest.fixture(
+    params=[
+        pytest.param(port, marks=() if port == "high speed" else pytest.mark.slow) for port in PORTS
+    ]
+)
 def link(request):
     """A board that is shared between tests, since plugging one in takes 6 ms of simulated time."""
     return plugged_in(request.param)
